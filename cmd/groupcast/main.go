@@ -1,0 +1,80 @@
+// Command groupcast plays one video on one screen over the pooled cellular data of several phones.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+	"github.com/rs/zerolog"
+)
+
+const (
+	exitDone   = 0
+	exitFailed = 1
+	exitUsage  = 2
+)
+
+// commandLine is the grammar. Each command has a file of its own, and a method
+// Run(context.Context, *console) error.
+type commandLine struct {
+	LogLevel zerolog.Level `default:"info" placeholder:"LEVEL" help:"Least level to log: debug, info, warn or error."`
+
+	// Watching.
+
+	// On a phone.
+
+	// Manifests.
+
+	// Streams.
+
+	// Packaging.
+
+	// Research.
+}
+
+// usageError is a mistake on the command line that the grammar cannot catch.
+type usageError struct{ error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// A second Ctrl-C ends the process even if the clean-up hangs.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	var line commandLine
+	answered := false // by --help or --version
+	parser := kong.Must(&line,
+		kong.Name("groupcast"),
+		kong.Description("Watch one video on one screen by pooling your phones' cellular data."),
+		kong.Writers(stdout, stderr),
+		kong.Exit(func(int) { answered = true }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+	)
+	command, err := parser.Parse(args)
+	if answered {
+		return exitDone
+	}
+	if err != nil {
+		err = usageError{err}
+	} else {
+		err = command.Run(newConsole(stdin, stdout, stderr, line.LogLevel))
+	}
+	if err == nil {
+		return exitDone
+	}
+	if usage, ok := errors.AsType[usageError](err); ok {
+		fmt.Fprintf(stderr, "groupcast: %v (see groupcast --help)\n", usage)
+		return exitUsage
+	}
+	fmt.Fprintf(stderr, "groupcast: %v\n", err)
+	return exitFailed
+}
