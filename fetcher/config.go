@@ -1,0 +1,60 @@
+package fetcher
+
+import (
+	"context"
+	"net"
+	"time"
+)
+
+// DirectConfig describes a [Direct] link. The zero value reaches public
+// addresses over the system's default route, without limits.
+type DirectConfig struct {
+	// Uplink is the interface name or source address that origin traffic and
+	// its DNS must use.
+	Uplink string
+
+	// AllowPrivate lets the link dial loopback, private and other addresses
+	// that are not on the public internet.
+	AllowPrivate bool
+
+	// OnlyHosts, unless empty, lists the hosts that may be asked. A name
+	// covers its subdomains.
+	OnlyHosts []string
+
+	// RootsPEM holds certificates to trust beside the system's.
+	RootsPEM []byte
+
+	// Meter, if set, counts and limits the link's traffic.
+	Meter Meter
+
+	// StallTimeout is how long the origin may keep a connection attempt or a
+	// read waiting. Time spent in the Meter is not counted. The default is 10 s.
+	StallTimeout time.Duration
+
+	// Dial, if set, stands in for the system's network, and so for DNS, Uplink
+	// and the check of addresses.
+	Dial func(ctx context.Context, network, address string) (net.Conn, error)
+}
+
+// A Meter keeps a link within its owner's cap and rate. It is told of every
+// byte on the link's sockets, in both directions: DNS, TLS, headers, and what
+// had arrived unread when an exchange was cancelled. It must be safe for
+// concurrent use.
+//
+// An origin sends without asking, so a link reserves bytes before it invites
+// them, and fails with [Capped] when it is granted too few.
+type Meter interface {
+	// Reserve sets aside up to n bytes, and returns how many: fewer only
+	// where spent and reserved bytes together would pass the cap.
+	Reserve(n int64) int64
+
+	// Settle gives back some reserved bytes and records some as spent.
+	Settle(reserved, spent int64)
+
+	// Burst returns the most bytes that one read should take, at least 1.
+	Burst() int
+
+	// Pace is called after each read of n bytes, and holds them back for as
+	// long as the rate demands. Its error ends the exchange.
+	Pace(ctx context.Context, n int) error
+}

@@ -1,0 +1,54 @@
+// Package fetcher gets bytes from an origin by HTTP range requests (RFC 9110,
+// section 14).
+//
+// A [Link] makes single exchanges and keeps no state that matters, so that it
+// can run on someone else's phone. A [Session] runs on the gateway and holds
+// all that the links must share: cookies, headers, redirects and mirrors. Its
+// [Download] assembles one resource from ranges that several links fetch at once.
+package fetcher
+
+import (
+	"context"
+	"io"
+	"net/http"
+)
+
+// A Link is anything that can fetch a range. It is safe for concurrent use.
+type Link interface {
+	// Fetch makes one exchange: it follows no redirect and keeps no cookie.
+	// Every status is a response, and the caller must close its body. Ending
+	// ctx stops the exchange at once, a blocked read of the body included.
+	// Errors, the body's too, are an [*Error] or come from ctx.
+	Fetch(ctx context.Context, req Request) (*Response, error)
+}
+
+// A Request asks for a resource or a range of it.
+type Request struct {
+	Method string // GET or HEAD; empty means GET
+	URL    string // absolute; its path and query go out byte for byte
+	Header http.Header
+
+	// Offset and Length give the range, and a Length of 0 runs to the end. A
+	// link whose cap is near may ask the origin for only the start of it.
+	Offset, Length int64
+
+	// Layer is checked against the owner's highest layer. Manifests,
+	// initialization segments and sound count as layer 0.
+	Layer int
+}
+
+// A Response is the origin's answer, not yet checked against the request.
+type Response struct {
+	Status int
+
+	// Header holds only the fields that a [Session] reads, in at most
+	// [MaxHeaderSize] bytes.
+	Header http.Header
+
+	// Body is never nil. It ends with [io.EOF] only where the origin ended
+	// it. Close must not be called during a Read: end the context instead.
+	Body io.ReadCloser
+}
+
+// MaxHeaderSize bounds the status line and header of a response, in bytes.
+const MaxHeaderSize = 32 << 10
