@@ -1,0 +1,78 @@
+package sched
+
+import "groupcast/sched/internal/spans"
+
+// A layer is what is known of one layer of one chunk.
+type layer struct {
+	chunk *chunk
+	index int
+
+	size  int64 // an estimate unless exact
+	exact bool
+	limit int64 // the size is known to be no more than this
+
+	have     spans.Set
+	requests []*request
+	lost     bool // the origin does not have it
+}
+
+func newLayer(c *chunk, index int, size Size) *layer {
+	y := &layer{chunk: c, index: index, size: max(size.Bytes, 1), limit: End}
+	if size.Exact {
+		y.setSize(size.Bytes)
+	}
+	return y
+}
+
+// LayerMissing says that the origin does not have a layer, so that it is never
+// asked for again, nor are the layers that depend on it.
+func (s *Scheduler) LayerMissing(id ChunkID, index int) {
+	if y := s.layer(id, index); y != nil {
+		s.cancelAll(&y.requests)
+		y.lost, y.have = true, nil
+	}
+}
+
+// RestartLayer discards a layer's bytes and size, because the file changed.
+func (s *Scheduler) RestartLayer(id ChunkID, index int) {
+	if y := s.layer(id, index); y != nil {
+		s.cancelAll(&y.requests)
+		*y = *newLayer(y.chunk, index, Size{Bytes: y.size})
+	}
+}
+
+func (s *Scheduler) layer(id ChunkID, index int) *layer {
+	if c := s.chunk(id); c != nil && index >= 0 && index < len(c.layers) {
+		return c.layers[index]
+	}
+	return nil
+}
+
+func (y *layer) setSize(size int64) { y.size, y.limit, y.exact = size, size, true }
+
+// endsBy records that the layer has no byte at or after offset.
+func (y *layer) endsBy(offset int64) {
+	y.limit = min(y.limit, offset)
+	y.reviseEstimate()
+}
+
+// reviseEstimate keeps an estimated size ahead of the bytes received, for
+// origins that never state one, until the end has been found.
+func (y *layer) reviseEstimate() {
+	if y.exact {
+		return
+	}
+	reached := y.have.End()
+	if reached >= y.limit {
+		y.setSize(reached)
+	} else if reached >= y.size {
+		y.size = reached + max(reached/2, minPiece)
+	}
+	y.size = min(y.size, y.limit)
+}
+
+func (y *layer) whole() bool { return y.exact && !y.lost && y.have.Covers(0, y.size) }
+
+func (y *layer) missing() int64 { return y.size - y.have.Count(0, y.size) }
+
+func (y *layer) begun() bool { return len(y.have) > 0 || len(y.requests) > 0 }

@@ -1,0 +1,75 @@
+package sched
+
+import (
+	"math"
+	"time"
+)
+
+const (
+	// What a link is taken to do until it has been measured.
+	assumedRate    = 1e6 / 8
+	assumedLatency = 100 * time.Millisecond
+	assumedFor     = 0.02 // seconds of evidence that the assumption counts as
+
+	memory = 1.5 // seconds of fetching after which evidence has faded to 1/e
+
+	// harmonicSpan is the paper's β: how many layers its predictor looks back.
+	harmonicSpan = 5
+)
+
+// A meter predicts a link's rate, in bytes a second, and its latency.
+type meter struct {
+	bytes, busy float64 // fading sums, of bytes and of the seconds spent on them
+	updated     time.Duration
+	latency     time.Duration
+	measured    bool
+
+	recent []float64 // seconds a byte, for the last few whole requests
+}
+
+func newMeter() meter {
+	return meter{bytes: assumedRate * assumedFor, busy: assumedFor, latency: assumedLatency}
+}
+
+// observe brings the link's meter up to now. Time counts only while bytes are
+// due, so that an idle link keeps its rate and a silent one loses it.
+func (l *link) observe(now time.Duration, bytes int64) {
+	m := &l.meter
+	due := now
+	for _, r := range l.requests {
+		if r.answered {
+			due = min(due, r.sent)
+		} else {
+			due = min(due, r.sent+m.latency)
+		}
+	}
+	if busy := (now - max(due, m.updated)).Seconds(); busy > 0 {
+		fade := math.Exp(-busy / memory)
+		m.busy = m.busy*fade + memory*(1-fade)
+		m.bytes = m.bytes*fade + float64(bytes)*memory*(1-fade)/busy
+	} else {
+		m.bytes += float64(bytes)
+	}
+	m.updated = now
+	m.measured = m.measured || bytes > 0
+}
+
+// rate is never zero, so that it can divide.
+func (m *meter) rate() float64 { return max(m.bytes/m.busy, 1) }
+
+// answeredIn follows a fall in latency quickly and a rise slowly, because a
+// slow answer more often means a fade or a new connection than a longer path.
+func (m *meter) answeredIn(latency time.Duration) {
+	if latency < m.latency {
+		m.latency += (latency - m.latency) / 2
+	} else {
+		m.latency += min(latency-m.latency, m.latency+assumedLatency) / 8
+	}
+}
+
+func (m *meter) finished(bytes int64, took time.Duration) {
+	if len(m.recent) == harmonicSpan {
+		m.recent = append(m.recent[:0], m.recent[1:]...)
+	}
+	m.recent = append(m.recent, max(took, time.Microsecond).Seconds()/float64(bytes))
+}

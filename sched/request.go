@@ -1,0 +1,173 @@
+package sched
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+// A RequestID names a request. The scheduler never uses one twice.
+type RequestID int64
+
+// End, as [Request.To], asks for the rest of the layer.
+const End = math.MaxInt64
+
+// A Request asks a link for the bytes of a layer from From up to, but not
+// including, To. While the layer's size is an estimate, either may lie past its end.
+type Request struct {
+	ID       RequestID
+	Link     LinkID
+	Chunk    ChunkID
+	Layer    int
+	From, To int64
+}
+
+// Progress is the state of a request whose response has begun.
+type Progress struct {
+	Size    int64 // of the whole layer, or -1 if the origin has not said
+	Next    int64 // every byte from the request's From up to here is in hand
+	Fetched int64 // bytes that this request has taken from its link so far
+}
+
+const (
+	// A request is not relied on after this long without a byte, on top of the link's latency.
+	quietAfter = 800 * time.Millisecond
+	// It is cancelled after this long, doubled for each time in a row, in case the link is only slow.
+	giveUpAfter = 5 * time.Second
+	// A link rests this long after a failure, so that instant failures do not spin.
+	restAfterFailure = 200 * time.Millisecond
+)
+
+type request struct {
+	Request
+	link  *link
+	layer *layer
+
+	next, fetched int64
+	sent, heard   time.Duration
+	answered      bool
+	doubted       bool // the policy no longer counts on it
+}
+
+// Progress reports a response's header, or more of its body.
+func (s *Scheduler) Progress(now time.Duration, id RequestID, p Progress) {
+	s.advance(now)
+	r := s.requests[id]
+	if r == nil {
+		return
+	}
+	l, y := r.link, r.layer
+	bytes := max(p.Fetched-r.fetched, 0)
+	l.observe(s.now, bytes)
+	if !r.answered {
+		l.meter.answeredIn(s.now - r.sent)
+	}
+	if l.Left != NoCap {
+		l.Left = max(l.Left-bytes, 0)
+	}
+	if bytes > 0 || !r.answered {
+		r.heard, l.timeouts = s.now, 0
+	}
+	r.answered = true
+	r.fetched += bytes
+	r.next = max(r.next, p.Next)
+	if r.next > r.To {
+		r.To = End // the origin ignored the range
+	}
+	if p.Size >= 0 {
+		y.setSize(p.Size)
+	}
+	y.have.Add(r.From, min(r.next, y.limit))
+	y.reviseEstimate()
+}
+
+// Done reports that a request ended well, after its last [Scheduler.Progress].
+// If it stopped short and no size was stated, the layer ends where it stopped.
+func (s *Scheduler) Done(now time.Duration, id RequestID) {
+	s.advance(now)
+	if r := s.requests[id]; r != nil {
+		if r.next < r.To && !r.layer.exact {
+			r.layer.endsBy(r.next)
+		}
+		if r.fetched > 0 {
+			r.link.meter.finished(r.fetched, s.now-r.sent)
+		}
+		s.forget(r)
+	}
+}
+
+// Failed reports that a request broke off. What it did not receive is asked for
+// again, and its link rests for a moment.
+func (s *Scheduler) Failed(now time.Duration, id RequestID) {
+	s.advance(now)
+	if r := s.requests[id]; r != nil {
+		r.link.restUntil = max(r.link.restUntil, s.now+restAfterFailure)
+		s.forget(r)
+	}
+}
+
+func (s *Scheduler) start(l *link, y *layer, from, to int64) {
+	l.observe(s.now, 0)
+	s.lastID++
+	r := &request{
+		Request: Request{ID: s.lastID, Link: l.id, Chunk: y.chunk.ID, Layer: y.index, From: from, To: to},
+		link:    l, layer: y, next: from, sent: s.now, heard: s.now,
+	}
+	s.requests[r.ID] = r
+	l.requests = append(l.requests, r)
+	y.requests = append(y.requests, r)
+	s.pending.Start = append(s.pending.Start, r.Request)
+}
+
+func (s *Scheduler) cancel(r *request) {
+	s.forget(r)
+	s.pending.Cancel = append(s.pending.Cancel, r.ID)
+}
+
+// cancelAll empties a link's or a layer's list of requests.
+func (s *Scheduler) cancelAll(requests *[]*request) {
+	for len(*requests) > 0 {
+		s.cancel((*requests)[0])
+	}
+}
+
+func (s *Scheduler) forget(r *request) {
+	r.link.observe(s.now, 0)
+	same := func(other *request) bool { return other == r }
+	r.link.requests = slices.DeleteFunc(r.link.requests, same)
+	r.layer.requests = slices.DeleteFunc(r.layer.requests, same)
+	delete(s.requests, r.ID)
+}
+
+// dropUseless cancels the requests that no policy would want to keep.
+func (s *Scheduler) dropUseless() {
+	for _, l := range s.links {
+		l.observe(s.now, 0)
+		for i := len(l.requests) - 1; i >= 0; i-- {
+			r := l.requests[i]
+			y := r.layer
+			switch {
+			case s.now-r.heard > giveUpAfter<<min(l.timeouts, 3):
+				l.timeouts++
+				s.cancel(r)
+			case y.index > min(l.MaxLayer, s.top(y.chunk)),
+				r.remaining() > l.Left,
+				s.noRanges && r.From > 0,
+				y.chunk.Kind == Ladder && y.index+1 < y.chunk.playable():
+				s.cancel(r)
+			}
+		}
+	}
+}
+
+// remaining is how many more bytes the request is expected to bring.
+func (r *request) remaining() int64 {
+	if r.To == End {
+		return max(r.layer.size-r.next, 0)
+	}
+	return max(min(r.To, r.layer.limit)-r.next, 0)
+}
+
+func (r *request) quiet(now time.Duration) bool {
+	return now-r.heard > quietAfter+r.link.meter.latency
+}
