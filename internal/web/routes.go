@@ -1,0 +1,87 @@
+package web
+
+import (
+	"embed"
+	"path"
+
+	"github.com/valyala/fasthttp"
+)
+
+//go:embed pages/*.html pages/*.css pages/*.svg pages/*/*.js
+var pages embed.FS
+
+// contentTypes does not ask the system, as Windows may call a script text/plain.
+var contentTypes = map[string]string{
+	".html": "text/html; charset=utf-8",
+	".css":  "text/css; charset=utf-8",
+	".js":   "text/javascript; charset=utf-8",
+	".svg":  "image/svg+xml",
+}
+
+// safetyHeaders go on every response. With Trusted Types the browser itself
+// refuses to turn a string, such as a phone's name, into markup.
+var safetyHeaders = [][2]string{
+	{"Content-Security-Policy", "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"},
+	{"Cross-Origin-Resource-Policy", "same-origin"},
+	{"X-Content-Type-Options", "nosniff"},
+	{"Cache-Control", "no-store"},
+}
+
+type endpoint struct {
+	method string
+	needs  role
+	handle func(*Server, *fasthttp.RequestCtx)
+}
+
+var endpoints = map[string]endpoint{
+	"/api/status":   {fasthttp.MethodGet, observer, (*Server).serveStatus},
+	"/metrics":      {fasthttp.MethodGet, observer, (*Server).serveMetrics},
+	"/api/join":     {fasthttp.MethodGet, host, (*Server).serveInvitation},
+	"/api/pictures": {fasthttp.MethodGet, host, (*Server).servePictures},
+	"/api/sound":    {fasthttp.MethodGet, host, (*Server).serveSound},
+	"/api/pause":    {fasthttp.MethodPost, host, (*Server).pause},
+	"/api/seek":     {fasthttp.MethodPost, host, (*Server).seek},
+	"/api/remove":   {fasthttp.MethodPost, host, (*Server).remove},
+}
+
+func (s *Server) route(ctx *fasthttp.RequestCtx) {
+	for _, header := range safetyHeaders {
+		ctx.Response.Header.Set(header[0], header[1])
+	}
+	e, found := endpoints[string(ctx.Path())]
+	if !found {
+		e = endpoint{fasthttp.MethodGet, stranger, (*Server).servePage}
+	}
+	switch {
+	case string(ctx.Method()) != e.method:
+		ctx.Response.Header.Set("Allow", e.method)
+		refuse(ctx, fasthttp.StatusMethodNotAllowed, "use "+e.method)
+	case s.access.roleOf(ctx) < e.needs:
+		refuse(ctx, fasthttp.StatusForbidden, "this is for the host: use the whole address that the gateway printed")
+	default:
+		e.handle(s, ctx)
+	}
+}
+
+func (*Server) servePage(ctx *fasthttp.RequestCtx) {
+	name := string(ctx.Path())
+	switch name {
+	case "/":
+		name = "/dashboard.html"
+	case "/screen":
+		name = "/screen.html"
+	}
+	body, err := pages.ReadFile("pages" + name)
+	if err != nil {
+		refuse(ctx, fasthttp.StatusNotFound, "no such page")
+		return
+	}
+	ctx.Success(contentTypes[path.Ext(name)], body)
+}
+
+// refuse answers with one line of text. Unlike ctx.Error, it keeps the headers.
+func refuse(ctx *fasthttp.RequestCtx, status int, reason string) {
+	ctx.SetStatusCode(status)
+	ctx.SetContentType("text/plain; charset=utf-8")
+	ctx.SetBodyString(reason + "\n")
+}
