@@ -1,0 +1,126 @@
+package trace
+
+import (
+	"errors"
+	"strings"
+	"time"
+)
+
+const (
+	maxLength = 30 * 24 * time.Hour
+
+	mahimahiPacket = 1500 * 8 // bits
+	// Mahimahi's packets are counted into steps this long, to give them a rate.
+	mahimahiStep = 100 * time.Millisecond
+)
+
+func parse(text string) ([]*Trace, error) {
+	if trimmed := strings.TrimSpace(text); strings.HasPrefix(trimmed, "[") || strings.HasPrefix(trimmed, "{") {
+		return one(parseSabre(text))
+	}
+	rows, err := readTable(text)
+	if err != nil {
+		return nil, err
+	}
+	columns := len(rows[0].values)
+	for _, r := range rows {
+		if n := len(r.values); n != columns && min(n, columns) <= 2 {
+			return nil, r.errorf("%d values, but line %d has %d", n, rows[0].line, columns)
+		}
+	}
+	switch columns {
+	case 1:
+		return one(parseMahimahi(rows))
+	case 2:
+		return one(parseColumns(rows))
+	}
+	return parseRows(rows)
+}
+
+func one(steps []Step, err error) ([]*Trace, error) {
+	if err != nil {
+		return nil, err
+	}
+	t := New(steps...)
+	if len(t.steps) == 0 {
+		return nil, errors.New("the trace lasts no time")
+	}
+	return []*Trace{t}, nil
+}
+
+// parseRows reads a trace a row, in kbit/s.
+func parseRows(rows []row) ([]*Trace, error) {
+	if looksLikeLog(rows) {
+		return nil, rows[0].errorf("this looks like a log with %d columns; keep only two, seconds and Mbit/s", len(rows[0].values))
+	}
+	var traces []*Trace
+	for _, r := range rows {
+		steps := make([]Step, len(r.values))
+		for i, kbps := range r.values {
+			steps[i] = Step{time.Second, kbps * 1e3}
+		}
+		traces = append(traces, New(steps...))
+	}
+	return traces, nil
+}
+
+// looksLikeLog reports whether a table is long and narrow, and its first column could be a time.
+func looksLikeLog(rows []row) bool {
+	for i := 1; i < len(rows); i++ {
+		if rows[i].values[0] < rows[i-1].values[0] {
+			return false
+		}
+	}
+	return len(rows) > max(8, len(rows[0].values)) && rows[len(rows)-1].values[0] > rows[0].values[0]
+}
+
+// parseColumns reads seconds and Mbit/s. A rate holds until the next row's
+// time, and the last for as long as the one before it.
+func parseColumns(rows []row) ([]Step, error) {
+	steps := make([]Step, len(rows))
+	length := time.Second
+	for i, r := range rows {
+		if i+1 < len(rows) {
+			next := rows[i+1]
+			gap := next.values[0] - r.values[0]
+			if gap < 0 {
+				return nil, next.errorf("the time goes back from %v to %v; the columns must be seconds and Mbit/s", r.values[0], next.values[0])
+			}
+			if next.values[0]-rows[0].values[0] > maxLength.Seconds() {
+				return nil, next.errorf("%v is more than 30 days after the first time, which must be in seconds", next.values[0])
+			}
+			length = time.Duration(gap * float64(time.Second)).Round(time.Microsecond)
+		}
+		steps[i] = Step{length, r.values[1] * 1e6}
+	}
+	return steps, nil
+}
+
+// parseMahimahi reads the millisecond of each packet. The last is the trace's length.
+func parseMahimahi(rows []row) ([]Step, error) {
+	var previous float64
+	for _, r := range rows {
+		ms := r.values[0]
+		if ms < previous || ms != float64(int64(ms)) || ms > float64(maxLength.Milliseconds()) {
+			return nil, r.errorf("%v after %v: a single column must be Mahimahi's whole milliseconds, in order", ms, previous)
+		}
+		previous = ms
+	}
+	at := func(i int) time.Duration { return time.Duration(rows[i].values[0]) * time.Millisecond }
+	length := at(len(rows) - 1)
+	var (
+		steps []Step
+		end   time.Duration
+	)
+	for i := 0; i < len(rows) && length > 0; {
+		start := max(at(i)-1, 0).Truncate(mahimahiStep)
+		steps = append(steps, Step{Length: start - end})
+		end = min(start+mahimahiStep, length)
+		packets := 0
+		for ; i < len(rows) && at(i) <= end; i++ {
+			packets++
+		}
+		steps = append(steps, Step{end - start, float64(packets) * mahimahiPacket / (end - start).Seconds()})
+	}
+	return steps, nil
+}
