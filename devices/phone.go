@@ -1,0 +1,152 @@
+package devices
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"sync/atomic"
+
+	"github.com/quic-go/quic-go"
+
+	"groupcast/devices/internal/wire"
+	"groupcast/fetcher"
+)
+
+// A Phone is the [Device] at the other end of one connection to a [Hub].
+type Phone struct {
+	id, name string
+	conn     *quic.Conn
+	roster   *roster
+	state    atomic.Pointer[State]
+	changed  signal
+}
+
+// ID implements [Device].
+func (p *Phone) ID() string { return p.id }
+
+// State implements [Device]. No other phone that is joined has the same name.
+func (p *Phone) State() State { return *p.state.Load() }
+
+// Changed implements [Device].
+func (p *Phone) Changed() <-chan struct{} { return p.changed }
+
+// Done implements [Device]. A phone that falls silent is done within two seconds.
+func (p *Phone) Done() <-chan struct{} { return p.conn.Context().Done() }
+
+// Err is nil until the phone is done. Then it says why, as in "Ana went silent".
+func (p *Phone) Err() error {
+	if cause := context.Cause(p.conn.Context()); cause != nil {
+		return failure(fetcher.Unreachable, p.name+" "+farewell(cause))
+	}
+	return nil
+}
+
+// Remove implements [Device].
+func (p *Phone) Remove() { p.roster.remove(p.id) }
+
+// Fetch implements [fetcher.Link], on a stream of its own.
+func (p *Phone) Fetch(ctx context.Context, req fetcher.Request) (*fetcher.Response, error) {
+	stream, err := p.conn.OpenStreamSync(ctx)
+	if err != nil {
+		return nil, p.explain(ctx, err)
+	}
+	body := &remoteBody{ctx: ctx, phone: p, stream: stream, frames: wire.NewBodyReader(stream)}
+	body.unwatch = context.AfterFunc(ctx, body.abort)
+	response, err := ask(stream, req)
+	if err != nil {
+		_ = body.Close()
+		return nil, p.explain(ctx, err)
+	}
+	response.Body = body
+	return response, nil
+}
+
+func ask(stream *quic.Stream, req fetcher.Request) (*fetcher.Response, error) {
+	err := wire.Write(stream, &wire.Request{
+		Method: cmp.Or(req.Method, http.MethodGet), URL: wire.Octets(req.URL), Header: fieldsOf(req.Header),
+		Offset: req.Offset, Length: req.Length, Layer: req.Layer,
+	})
+	if errors.Is(err, wire.ErrMalformed) {
+		return nil, failure(fetcher.Invalid, "the request's address and headers are too long for a phone")
+	}
+	// Any other fault shows on reading, as does an answer that came before the request was through.
+	_ = stream.Close()
+
+	var answer wire.Response
+	if err := wire.Read(stream, &answer); err != nil {
+		return nil, err
+	}
+	header, size := headerOf(answer.Header)
+	if size > fetcher.MaxHeaderSize || answer.Status < 100 || answer.Status > 999 {
+		return nil, fmt.Errorf("%w: status %d with %d bytes of header", wire.ErrMalformed, answer.Status, size)
+	}
+	return &fetcher.Response{Status: answer.Status, Header: header}, nil
+}
+
+// explain turns a stream's error into one of those that a fetcher.Link promises.
+func (p *Phone) explain(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if told, ok := errors.AsType[*wire.Failure](err); ok {
+		return failure(fetcher.Kind(told.Kind), cleanText(told.Message, maxMessageLength))
+	}
+	if own, ok := errors.AsType[*fetcher.Error](err); ok {
+		return own
+	}
+	if _, reset := errors.AsType[*quic.StreamError](err); reset || errors.Is(err, io.ErrUnexpectedEOF) {
+		return failure(fetcher.Interrupted, p.name+" broke off its answer")
+	}
+	if errors.Is(err, wire.ErrMalformed) {
+		hangUp(p.conn, wire.Malformed)
+	}
+	<-p.Done() // whatever else fails a stream is the connection's end
+	return p.Err()
+}
+
+// follow keeps the state current until the connection ends.
+func (p *Phone) follow(control io.Reader) {
+	for {
+		var status wire.Status
+		if wire.Read(control, &status) != nil {
+			hangUp(p.conn, wire.Malformed)
+			return
+		}
+		p.update(status)
+		p.changed.raise()
+	}
+}
+
+func (p *Phone) update(status wire.Status) { p.state.Store(new(stateOf(p.name, status))) }
+
+// A remoteBody is a response's body as it arrives from a phone.
+type remoteBody struct {
+	ctx     context.Context
+	phone   *Phone
+	stream  *quic.Stream
+	frames  *wire.BodyReader
+	unwatch func() bool
+}
+
+func (b *remoteBody) Read(p []byte) (int, error) {
+	n, err := b.frames.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = b.phone.explain(b.ctx, err)
+	}
+	return n, err
+}
+
+func (b *remoteBody) Close() error {
+	b.unwatch()
+	b.abort()
+	return nil
+}
+
+// abort ends the relay's exchange with the origin, unless that is over.
+func (b *remoteBody) abort() {
+	b.stream.CancelRead(wire.Cancelled)
+	b.stream.CancelWrite(wire.Cancelled)
+}

@@ -1,0 +1,126 @@
+package devices
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/quic-go/quic-go"
+	"github.com/rs/zerolog"
+
+	"groupcast/devices/internal/pairing"
+	"groupcast/devices/internal/wire"
+)
+
+const (
+	// retryPause is the mean rest between attempts to join.
+	retryPause = 200 * time.Millisecond
+
+	// alertNoProtocol is TLS's no_application_protocol alert as a QUIC error (RFC 9001, section 8.1).
+	alertNoProtocol = 0x178
+)
+
+// RelayConfig describes a [Relay].
+type RelayConfig struct {
+	// Join is the link that the gateway shows.
+	Join string
+
+	// Socket, if set, is how the gateway is reached. Run closes it.
+	Socket net.PacketConn
+
+	Log zerolog.Logger
+}
+
+// A Relay is the phone's end of the protocol. It is safe for concurrent use.
+type Relay struct {
+	link   pairing.Link
+	socket net.PacketConn
+	log    zerolog.Logger
+	joined atomic.Bool
+}
+
+// NewRelay checks the join link, and sends nothing yet.
+func NewRelay(config RelayConfig) (*Relay, error) {
+	link, err := pairing.ParseLink(config.Join)
+	if err != nil {
+		return nil, err
+	}
+	return &Relay{link: link, socket: config.Socket, log: config.Log}, nil
+}
+
+// Joined reports whether the relay is with its gateway now.
+func (r *Relay) Joined() bool { return r.joined.Load() }
+
+// Run offers local to the gateway, and joins again whenever the two part. It is
+// the receiver of local.Changed. It returns nil once ctx ends, and an error if
+// trying again is useless: the link is wrong, or the host removed this phone.
+func (r *Relay) Run(ctx context.Context, local *Local) error {
+	socket, err := r.openSocket()
+	if err != nil {
+		return fmt.Errorf("cannot open a socket to the gateway: %w", err)
+	}
+	defer socket.Close()
+	transport := newTransport(socket)
+	defer transport.Close()
+
+	for first := true; ; first = false {
+		conn, err := dialAny(ctx, transport, r.link)
+		if err == nil {
+			err = r.serve(ctx, conn, local)
+		} else if first && ctx.Err() == nil && verdict(err) == nil {
+			r.log.Info().Msgf("waiting for the gateway at %s", strings.Join(r.link.Addrs, " or "))
+		}
+		if err := verdict(err); err != nil {
+			return err
+		}
+		r.log.Debug().Err(err).Msg("not joined")
+		select {
+		case <-time.After(retryPause/2 + rand.N(retryPause)):
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+func (r *Relay) openSocket() (net.PacketConn, error) {
+	if r.socket != nil {
+		return r.socket, nil
+	}
+	// Bound to no address, the socket follows the phone from one to the next.
+	// A gateway on this machine needs none of that, nor a firewall's question.
+	if slices.ContainsFunc(r.link.Addrs, func(addr string) bool { return !strings.HasPrefix(addr, "127.0.0.1:") }) {
+		return net.ListenPacket("udp", ":0")
+	}
+	return net.ListenPacket("udp", "127.0.0.1:0")
+}
+
+// verdict returns what to tell the owner if err is final, and nil if it is worth trying again.
+func verdict(err error) error {
+	if errors.Is(err, pairing.ErrWrongKey) {
+		return fmt.Errorf("%w: use the link that it shows now", pairing.ErrWrongKey)
+	}
+	if errors.Is(err, quic.ErrTransportClosed) {
+		return fmt.Errorf("the socket to the gateway failed (%w): start the relay again", err)
+	}
+	if refused, ok := errors.AsType[*quic.TransportError](err); ok && refused.ErrorCode == alertNoProtocol {
+		return errors.New("what answers at the join link's address does not speak " + wire.Protocol + ": check the link, or update the gateway")
+	}
+	switch code, ok := closeCode(err); {
+	case !ok || code%2 == 0:
+		return nil
+	case code == wire.WrongSecret:
+		return errors.New("the gateway refused the join link's secret: use the link that it shows now")
+	case code == wire.Removed:
+		return errors.New("the host removed this phone: it can join again once the gateway restarts")
+	case code == wire.Replaced:
+		return errors.New("a relay with a copy of this one's ledger has joined: give one of them another --name")
+	default:
+		return fmt.Errorf("the gateway turned this phone away, for a reason (%d) that a newer groupcast would name", code)
+	}
+}

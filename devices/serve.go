@@ -1,0 +1,120 @@
+package devices
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/quic-go/quic-go"
+
+	"groupcast/devices/internal/wire"
+	"groupcast/fetcher"
+)
+
+// statusPause is the least time between two reports of the relay's state.
+const statusPause = 50 * time.Millisecond
+
+// serve is the relay's side of one connection. It returns why that ended.
+func (r *Relay) serve(ctx context.Context, conn *quic.Conn, local *Local) error {
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	defer hangUp(conn, wire.Leaving)
+	workers.Go(func() {
+		select {
+		case <-ctx.Done():
+			hangUp(conn, wire.Leaving)
+		case <-conn.Context().Done():
+		}
+	})
+	workers.Go(func() { closeWhenSilent(conn) })
+
+	control, welcome, err := greet(conn, r.link.Secret, local)
+	if err != nil {
+		return err
+	}
+	if err := local.trust([]byte(welcome.Roots)); err != nil {
+		r.log.Warn().Msgf("cannot serve the gateway: %v", err)
+		return err
+	}
+	r.joined.Store(true)
+	defer r.joined.Store(false)
+	r.log.Info().Msgf("joined the gateway at %s", conn.RemoteAddr())
+
+	workers.Go(func() { report(control, local) })
+	for {
+		stream, err := conn.AcceptStream(context.Background())
+		if err != nil {
+			if ctx.Err() == nil && verdict(err) == nil {
+				r.log.Info().Msgf("the gateway %s; waiting for it to come back", farewell(err))
+			}
+			return err
+		}
+		workers.Go(func() { answer(stream, local) })
+	}
+}
+
+func greet(conn *quic.Conn, secret string, local *Local) (control *quic.Stream, welcome wire.Welcome, err error) {
+	if control, err = conn.OpenStream(); err != nil {
+		return nil, welcome, err
+	}
+	control.SetPriority(0, false) // news of a pause must not queue behind video
+	state := local.State()
+	hello := wire.Hello{Secret: secret, ID: local.meter.ID(), Name: state.Name, Status: statusOf(state)}
+	err = errors.Join(
+		control.SetReadDeadline(time.Now().Add(greetingPatience)),
+		wire.Write(control, &hello),
+		wire.Read(control, &welcome),
+	)
+	return control, welcome, err
+}
+
+// report tells the gateway of each change in the state, until the connection ends.
+func report(control *quic.Stream, local *Local) {
+	ended := control.Context().Done()
+	for {
+		select {
+		case <-local.Changed():
+		case <-ended:
+			return
+		}
+		if wire.Write(control, new(statusOf(local.State()))) != nil {
+			return
+		}
+		select {
+		case <-time.After(statusPause):
+		case <-ended:
+			return
+		}
+	}
+}
+
+// answer serves one request. The gateway's cancelling the stream ends its context, and so the exchange.
+func answer(stream *quic.Stream, link fetcher.Link) {
+	defer stream.Close()
+	defer stream.CancelRead(wire.Cancelled)
+	if err := forward(stream, link); err != nil {
+		// If this fails too, nobody is listening.
+		_ = wire.Write(stream, &wire.Failure{Kind: uint8(fetcher.KindOf(err)), Message: cleanText(err.Error(), maxMessageLength)})
+	}
+}
+
+func forward(stream *quic.Stream, link fetcher.Link) error {
+	var req wire.Request
+	if err := wire.Read(stream, &req); err != nil {
+		return err
+	}
+	header, _ := headerOf(req.Header)
+	response, err := link.Fetch(stream.Context(), fetcher.Request{
+		Method: req.Method, URL: string(req.URL), Header: header,
+		Offset: req.Offset, Length: req.Length, Layer: req.Layer,
+	})
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if err := wire.Write(stream, &wire.Response{Status: response.Status, Header: fieldsOf(response.Header)}); err != nil {
+		return err
+	}
+	return wire.WriteBody(stream, response.Body)
+}

@@ -1,0 +1,101 @@
+package devices
+
+import (
+	"errors"
+	"net"
+	"os"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/quic-go/quic-go"
+
+	"groupcast/devices/internal/wire"
+)
+
+const (
+	// Each end hears from the other at least once a heartbeat, and gives up after so many silent ones.
+	heartbeat   = 250 * time.Millisecond
+	silentBeats = 6
+
+	// greetingPatience bounds the exchange of Hello and Welcome.
+	greetingPatience = 5 * time.Second
+
+	// maxRequests is how many a relay serves at once. More wait on the gateway.
+	maxRequests = 32
+)
+
+// quicConfig lets the peer open so many streams, and send so far ahead of their readers.
+func quicConfig(streams int64, window uint64) *quic.Config {
+	return &quic.Config{
+		HandshakeIdleTimeout:           2 * time.Second,
+		KeepAlivePeriod:                heartbeat,
+		MaxIncomingStreams:             streams,
+		MaxIncomingUniStreams:          -1,
+		InitialStreamReceiveWindow:     window / 4,
+		MaxStreamReceiveWindow:         window / 2,
+		InitialConnectionReceiveWindow: window / 2,
+		MaxConnectionReceiveWindow:     window,
+	}
+}
+
+// quic-go asks for 7 MB socket buffers, and complains on standard error where
+// it gets less. Wi-Fi fills far smaller ones, and phones cannot raise the limit.
+var hushBufferWarning = sync.OnceFunc(func() { _ = os.Setenv("QUIC_GO_DISABLE_RECEIVE_BUFFER_WARNING", "true") })
+
+func newTransport(socket net.PacketConn) *quic.Transport {
+	hushBufferWarning()
+	if runtime.GOOS == "android" || os.Getenv("TERMUX_VERSION") != "" {
+		// Android may refuse GSO and ECN, and quic-go tries neither on a plain PacketConn.
+		socket = struct{ net.PacketConn }{socket}
+	}
+	return &quic.Transport{Conn: socket}
+}
+
+// closeWhenSilent returns when the connection ends, and ends it if the peer falls silent.
+//
+// QUIC's idle timeout goes by the clock, and so blames the peer when it is this
+// process that was held up. Counting beats does not: a stall of any length is one beat.
+func closeWhenSilent(conn *quic.Conn) {
+	var heard uint64
+	for silent := 0; silent < silentBeats; {
+		select {
+		case <-time.After(heartbeat):
+		case <-conn.Context().Done():
+			return
+		}
+		if packets := conn.ConnectionStats().PacketsReceived; packets != heard {
+			heard, silent = packets, 0
+		} else {
+			silent++
+		}
+	}
+	hangUp(conn, wire.Silent)
+}
+
+// hangUp tells the peer why, and returns once the connection is closed. If it already was, the first reason stands.
+func hangUp(conn *quic.Conn, code quic.ApplicationErrorCode) { _ = conn.CloseWithError(code, "") }
+
+// closeCode returns the code with which either end hung up, if that is what err tells.
+func closeCode(err error) (quic.ApplicationErrorCode, bool) {
+	if closed, ok := errors.AsType[*quic.ApplicationError](err); ok {
+		return closed.ErrorCode, true
+	}
+	return 0, false
+}
+
+// farewell says in plain words how a connection ended, after its subject.
+func farewell(err error) string {
+	switch code, ok := closeCode(err); {
+	case !ok || code == wire.Silent:
+		return "went silent"
+	case code == wire.Removed:
+		return "was removed"
+	case code == wire.Replaced:
+		return "is joining again"
+	case code == wire.Malformed:
+		return "broke the protocol"
+	default:
+		return "left"
+	}
+}
