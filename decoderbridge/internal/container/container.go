@@ -1,0 +1,130 @@
+// Package container reads the segments of DASH presentations in fragmented MP4
+// (ISO/IEC 14496-12 and -15) and WebM, and writes Matroska (RFC 9559).
+package container
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Codec is a coding format, spelt as its Matroska codec ID.
+type Codec string
+
+// The codecs that can be written. All but I420 and PCM can also be read.
+const (
+	H264   Codec = "V_MPEG4/ISO/AVC"
+	HEVC   Codec = "V_MPEGH/ISO/HEVC"
+	VP8    Codec = "V_VP8"
+	VP9    Codec = "V_VP9"
+	AV1    Codec = "V_AV1"
+	I420   Codec = "V_UNCOMPRESSED"
+	AAC    Codec = "A_AAC"
+	Opus   Codec = "A_OPUS"
+	Vorbis Codec = "A_VORBIS"
+	PCM    Codec = "A_PCM/INT/LIT" // 16 bits, little-endian, interleaved
+)
+
+var codecNames = map[Codec]string{
+	H264: "H.264", HEVC: "HEVC", VP8: "VP8", VP9: "VP9", AV1: "AV1", AAC: "AAC", Opus: "Opus", Vorbis: "Vorbis",
+}
+
+// String returns the codec's everyday name.
+func (c Codec) String() string {
+	if name, ok := codecNames[c]; ok {
+		return name
+	}
+	return string(c)
+}
+
+// IsVideo reports whether the codec is for pictures, not sound.
+func (c Codec) IsVideo() bool { return c != "" && c[0] == 'V' }
+
+// Track is what a decoder must know before the first sample.
+type Track struct {
+	Codec Codec
+	// Config is in the form of Matroska's CodecPrivate: the body of an avcC,
+	// hvcC or av1C box, an AudioSpecificConfig, or an OpusHead.
+	Config []byte
+	// ScalableConfig is the body of an svcC box, for H.264's upper layers.
+	ScalableConfig []byte
+
+	Width, Height int
+	FrameDuration time.Duration // zero if unknown
+
+	SampleRate, Channels int
+	// Delay is how much sound a decoder discards as it starts: Opus's pre-skip.
+	Delay time.Duration
+}
+
+// Sample is one coded picture, or one packet of sound.
+type Sample struct {
+	// PTS has the edit list and the codec's delay applied, so sound that only
+	// primes the decoder lies before zero.
+	PTS      time.Duration
+	Duration time.Duration
+	Key      bool
+	Data     []byte
+}
+
+// Segment is a run of one track's samples, in decoding order.
+type Segment struct {
+	Track   Track
+	Samples []Sample
+}
+
+// maxSamples bounds a segment far above real use: it is over two hours at 120 pictures a second.
+const maxSamples = 1 << 20
+
+var (
+	errCutShort  = errors.New("it is cut short")
+	errEncrypted = errors.New("it is encrypted (DRM)")
+	errNoInit    = errors.New("its initialization segment is missing or names no such track")
+	errTooLong   = fmt.Errorf("it has more than %d samples", maxSamples)
+)
+
+// Recognized reports whether data begins as fragmented MP4 or WebM does.
+func Recognized(data []byte) bool { return isMP4(data) || isWebM(data) }
+
+// Demux reads a media segment. Init may be empty if the segment initializes
+// itself. Of several tracks it takes the first with pictures. The result
+// points into init and data.
+func Demux(init, data []byte) (*Segment, error) {
+	var segment *Segment
+	var err error
+	switch {
+	case isMP4(data):
+		segment, err = demuxMP4(init, data)
+	case isWebM(data):
+		segment, err = demuxWebM(init, data)
+	default:
+		err = Unrecognized(data, "MP4 or WebM")
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(segment.Samples) == 0 {
+		return nil, errors.New("it has no samples")
+	}
+	return segment, nil
+}
+
+// Unrecognized says what an origin sent in place of the wanted format.
+func Unrecognized(data []byte, wanted string) error {
+	const transportPacket = 188
+	switch {
+	case len(data) == 0:
+		return errors.New("it is empty")
+	case bytes.HasPrefix(bytes.TrimLeft(data, "\ufeff \t\r\n"), []byte("<")):
+		return fmt.Errorf("it is a web page, not %s", wanted)
+	case len(data) > transportPacket && data[0] == 'G' && data[transportPacket] == 'G':
+		return fmt.Errorf("it is an MPEG-2 transport stream, not %s", wanted)
+	}
+	return fmt.Errorf("it is not %s", wanted)
+}
+
+// fromTicks converts without overflow for times that count from 1970, as live ones may.
+func fromTicks(ticks, perSecond int64) time.Duration {
+	return time.Duration(ticks/perSecond)*time.Second + time.Duration(ticks%perSecond)*time.Second/time.Duration(perSecond)
+}

@@ -1,0 +1,92 @@
+package container
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/Eyevinn/mp4ff/bits"
+)
+
+var errConfig = errors.New("its decoder configuration is damaged")
+
+// The NAL unit types that ISO/IEC 14496-15, annex A, adds to H.264 inside files.
+const (
+	aggregator = 30
+	extractor  = 31
+)
+
+// ParameterSets returns the NAL units in the configuration of an H.264 or HEVC track.
+func (t Track) ParameterSets() ([][]byte, error) {
+	var sets [][]byte
+	for _, record := range [][]byte{t.Config, t.ScalableConfig} {
+		if len(record) == 0 {
+			continue
+		}
+		r := bits.NewFixedSliceReader(record)
+		readSets := func(count int) {
+			for ; count > 0 && r.AccError() == nil; count-- {
+				if set := r.ReadBytes(int(r.ReadUint16())); len(set) > 0 {
+					sets = append(sets, set)
+				}
+			}
+		}
+		if t.Codec == HEVC {
+			r.SkipBytes(22)
+			for range r.ReadUint8() {
+				r.SkipBytes(1)
+				readSets(int(r.ReadUint16()))
+			}
+		} else {
+			r.SkipBytes(5)
+			readSets(int(r.ReadUint8() & 0x1f))
+			readSets(int(r.ReadUint8()))
+		}
+		if r.AccError() != nil {
+			return nil, errConfig
+		}
+	}
+	return sets, nil
+}
+
+// LengthSize returns how many bytes give the length of each NAL unit in a sample.
+func (t Track) LengthSize() int {
+	switch {
+	case t.Codec == HEVC && len(t.Config) > 21:
+		return int(t.Config[21]&3) + 1
+	case len(t.Config) > 4:
+		return int(t.Config[4]&3) + 1
+	case len(t.ScalableConfig) > 4:
+		return int(t.ScalableConfig[4]&3) + 1
+	}
+	return 4
+}
+
+// Units appends the NAL units of an H.264 or HEVC sample to units. H.264's
+// aggregators are opened. Its extractors are left out: they stand for units of
+// the layers below, which a caller that has those layers finds there.
+func (t Track) Units(units [][]byte, sample []byte) ([][]byte, error) {
+	lengthSize := t.LengthSize()
+	for len(sample) > 0 {
+		if len(sample) < lengthSize {
+			return nil, errCutShort
+		}
+		var field [4]byte
+		copy(field[4-lengthSize:], sample)
+		length := binary.BigEndian.Uint32(field[:])
+		sample = sample[lengthSize:]
+		if uint64(length) > uint64(len(sample)) {
+			return nil, errCutShort
+		}
+		// An aggregator's header is followed by units in the same form as a sample's.
+		const aggregatorHeader = 6
+		switch {
+		case length == 0, t.Codec == H264 && sample[0]&0x1f == extractor:
+		case t.Codec == H264 && sample[0]&0x1f == aggregator:
+			length = min(length, aggregatorHeader)
+		default:
+			units = append(units, sample[:length])
+		}
+		sample = sample[length:]
+	}
+	return units, nil
+}
