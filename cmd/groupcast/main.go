@@ -28,6 +28,7 @@ type commandLine struct {
 	// Watching.
 
 	// On a phone.
+	Relay relayCommand `cmd:"" help:"Lend this phone's data to a gateway."`
 
 	// Manifests.
 
