@@ -1,0 +1,117 @@
+// Package source does the I/O that package mpd leaves to its caller: it loads
+// a manifest from a URL or a file, with its indexes and the origin's clock.
+package source
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"groupcast/mpd"
+)
+
+// Getter fetches a resource of at most limit bytes from the web, following
+// redirects. Of a range that passes the end of the file, it returns what there
+// is. It must be safe for concurrent use.
+type Getter func(ctx context.Context, resource mpd.Resource, limit int64) (Reply, error)
+
+// Reply is a Getter's answer.
+type Reply struct {
+	Body []byte
+	URL  string    // after redirects
+	Date time.Time // the Date header, or zero
+}
+
+// Options says what to make of a manifest.
+type Options struct {
+	// BaseURL replaces the manifest's own. For a local manifest it may be a folder.
+	BaseURL string
+	Choice  mpd.Choice
+}
+
+// Source is one version of a manifest. It is immutable.
+type Source struct {
+	Playlist *mpd.Playlist
+	// Live is nil unless this version is dynamic.
+	Live *mpd.Live
+	// Local says that the manifest is a file, and so may name other files.
+	Local bool
+	// Skew is how far a live origin's clock is ahead of this machine's.
+	Skew time.Duration
+
+	get     Getter
+	url     string // where the next version is
+	options Options
+}
+
+// Load reads the manifest at address, which is a URL or a path. It reads local
+// files itself, and calls get for the rest.
+func Load(ctx context.Context, get Getter, address string, options Options) (*Source, error) {
+	url, err := locate(address)
+	if err != nil {
+		return nil, err
+	}
+	if options.BaseURL != "" {
+		if options.BaseURL, err = locateFolder(options.BaseURL); err != nil {
+			return nil, err
+		}
+	}
+	first := Source{Local: isFile(url), get: get, url: url, options: options}
+	s, manifest, err := first.load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if s.Live != nil {
+		s.Skew = s.measureSkew(ctx, manifest)
+	}
+	return s, ctx.Err()
+}
+
+// Refresh loads the next version of a live manifest. It keeps the clock, so
+// that the delay does not jitter with each measurement.
+func (s *Source) Refresh(ctx context.Context) (*Source, error) {
+	next, _, err := s.load(ctx)
+	return next, err
+}
+
+// Now returns the time by the origin's clock.
+func (s *Source) Now() time.Time { return time.Now().Add(s.Skew) }
+
+func (s *Source) load(ctx context.Context) (*Source, timedReply, error) {
+	reply, err := s.fetch(ctx, mpd.Resource{URLs: []string{s.url}}, mpd.MaxManifestSize)
+	if err != nil {
+		return nil, reply, fmt.Errorf("cannot read the manifest: %w", err)
+	}
+	presentation, err := mpd.Parse(reply.Body, mpd.Options{URL: cmp.Or(reply.URL, s.url), BaseURL: s.options.BaseURL})
+	if err != nil {
+		return nil, reply, err
+	}
+	next := *s
+	next.Playlist, err = presentation.Select(s.options.Choice, func(index mpd.Resource) ([]byte, error) {
+		reply, err := s.fetch(ctx, index, index.Length)
+		return reply.Body, err
+	})
+	if err != nil {
+		return nil, reply, err
+	}
+	if next.Live = presentation.Live; next.Live != nil {
+		next.url = cmp.Or(next.Live.Location, s.url)
+	}
+	return &next, reply, nil
+}
+
+// timedReply is a reply with the moment that it arrived.
+type timedReply struct {
+	Reply
+	arrived time.Time
+}
+
+func (s *Source) fetch(ctx context.Context, resource mpd.Resource, limit int64) (timedReply, error) {
+	get := s.get
+	if s.Local && isFile(resource.URLs[0]) {
+		get = readFile
+	}
+	reply, err := get(ctx, resource, limit)
+	return timedReply{reply, time.Now()}, err
+}

@@ -1,0 +1,91 @@
+package document
+
+import (
+	"maps"
+	"strings"
+)
+
+const xlinkNamespace = "http://www.w3.org/1999/xlink"
+
+// element says what is kept of one kind of element.
+type element struct {
+	attributes attributes
+	children   []string
+	text       bool
+}
+
+// attributes gives, for each attribute that is kept, the function that checks and respells it.
+type attributes map[string]func(string) (string, error)
+
+func (a attributes) and(more attributes) attributes {
+	maps.Copy(more, a)
+	return more
+}
+
+const (
+	addressing  = "BaseURL SegmentBase SegmentList SegmentTemplate "
+	descriptors = "ContentProtection EssentialProperty AudioChannelConfiguration "
+)
+
+var (
+	descriptor   = element{attributes: attributes{"schemeIdUri": verbatim, "value": verbatim}}
+	media        = attributes{"mimeType": lower, "codecs": verbatim, "width": count, "height": count, "frameRate": verbatim, "audioSamplingRate": verbatim}
+	oneSegment   = attributes{"timescale": count, "presentationTimeOffset": ticks, "indexRange": verbatim}
+	manySegments = oneSegment.and(attributes{"duration": count, "startNumber": count, "endNumber": count})
+	resource     = element{attributes: attributes{"sourceURL": verbatim, "range": verbatim}}
+)
+
+// schema is the part of the MPD schema that playback reads.
+var schema = map[string]element{
+	"MPD": {
+		attributes: attributes{
+			"type": lower, "availabilityStartTime": verbatim, "availabilityEndTime": verbatim,
+			"mediaPresentationDuration": duration, "minimumUpdatePeriod": duration,
+			"timeShiftBufferDepth": duration, "suggestedPresentationDelay": duration,
+		},
+		children: strings.Fields("BaseURL Location Period UTCTiming"),
+	},
+	"Period": {
+		attributes: attributes{"start": duration, "duration": duration, "href": verbatim},
+		children:   strings.Fields(addressing + "AdaptationSet ImportedMPD"),
+	},
+	"AdaptationSet": {
+		attributes: media.and(attributes{
+			"contentType": lower, "lang": verbatim, "selectionPriority": count,
+			"maxWidth": count, "maxHeight": count, "maxFrameRate": verbatim,
+		}),
+		children: strings.Fields(addressing + descriptors + "Role Viewpoint Accessibility Label ContentComponent Representation"),
+	},
+	"Representation": {
+		attributes: media.and(attributes{"id": verbatim, "dependencyId": verbatim, "bandwidth": count}),
+		children:   strings.Fields(addressing + descriptors),
+	},
+	"SegmentBase": {
+		attributes: oneSegment,
+		children:   strings.Fields("Initialization RepresentationIndex"),
+	},
+	"SegmentList": {
+		attributes: manySegments.and(attributes{"href": verbatim}),
+		children:   strings.Fields("Initialization SegmentTimeline SegmentURL"),
+	},
+	"SegmentTemplate": {
+		attributes: manySegments.and(attributes{"media": verbatim, "initialization": verbatim}),
+		children:   strings.Fields("Initialization SegmentTimeline"),
+	},
+	"SegmentTimeline":           {children: strings.Fields("S Pattern")},
+	"S":                         {attributes: attributes{"t": ticks, "d": ticks, "n": ticks, "r": repeats}},
+	"SegmentURL":                {attributes: attributes{"media": verbatim, "mediaRange": verbatim}},
+	"ContentComponent":          {attributes: attributes{"contentType": lower, "lang": verbatim}},
+	"Initialization":            resource,
+	"RepresentationIndex":       resource,
+	"BaseURL":                   {text: true},
+	"Location":                  {text: true},
+	"Label":                     {text: true},
+	"Accessibility":             descriptor,
+	"AudioChannelConfiguration": descriptor,
+	"ContentProtection":         descriptor,
+	"EssentialProperty":         descriptor,
+	"Role":                      descriptor,
+	"UTCTiming":                 descriptor,
+	"Viewpoint":                 descriptor,
+}

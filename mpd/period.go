@@ -1,0 +1,112 @@
+package mpd
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	dash "github.com/Eyevinn/dash-mpd/mpd"
+
+	"groupcast/mpd/internal/timeline"
+)
+
+var errTooManySegments = fmt.Errorf("the manifest has more segments than the limit of %d", maxSegments)
+
+// period is what was selected from a Period element.
+type period struct {
+	element      *dash.Period
+	video, sound span
+}
+
+// bounds is a period's place in presentation time.
+type bounds struct {
+	start, end time.Duration
+	last, live bool
+}
+
+// assemble places the periods one after another (5.3.2.1).
+func (s *selection) assemble(periods []*period) (*Playlist, error) {
+	list := &Playlist{live: s.Live, alternatives: s.alternatives}
+	var next time.Duration // where a period that states no start begins
+	var segments int64
+	for i, p := range periods {
+		b := s.boundsOf(i, next)
+		if b.start == Forever {
+			continue // a live period announced before its start is known
+		}
+		for _, span := range []*span{&p.video, &p.sound} {
+			if err := span.place(b, &s.warnings); err != nil {
+				return nil, err
+			}
+			if segments += min(span.len(), maxSegments+1) * int64(len(span.tracks)); segments > maxSegments && !b.live {
+				return nil, errTooManySegments
+			}
+		}
+		// A period may not reach back over the one before it.
+		if len(list.video) > 0 && b.start < list.End() {
+			return nil, fmt.Errorf("period %d of the manifest starts at %v, before the one that it follows has ended", i+1, b.start)
+		}
+		list.add(p)
+		if next = b.end; next == Forever && !b.live {
+			next = max(b.start, p.video.end)
+		}
+		if short := b.end - p.video.end; p.video.len() > 0 && b.end < Forever && !b.live && short > time.Second {
+			s.warnings.add(fmt.Sprintf("the manifest's duration runs %v past the last segment that it lists", short.Round(time.Millisecond)))
+		}
+	}
+	if len(list.video) == 0 && s.Live == nil {
+		return nil, errors.New("the manifest has no video: it lists no segments")
+	}
+	if err := list.Fetchable(); err != nil {
+		s.warnings.add(err.Error())
+	}
+	list.warnings = s.warnings
+	return list, nil
+}
+
+func (s *selection) boundsOf(i int, follows time.Duration) bounds {
+	periods := s.doc.Periods
+	b := bounds{start: durationOr(periods[i].Start, follows), end: Forever, last: i == len(periods)-1, live: s.Live != nil}
+	if length := periods[i].Duration; length != nil && *length > 0 {
+		b.end = min(b.start+time.Duration(*length), Forever)
+	}
+	if !b.last {
+		b.end = min(b.end, durationOr(periods[i+1].Start, Forever))
+	} else if total := durationOr(s.doc.MediaPresentationDuration, 0); total > 0 && b.end == Forever {
+		if b.end = total; total <= b.start { // a recording cut from a live stream keeps its late start
+			b.end = min(total+durationOr(periods[0].Start, 0), Forever)
+		}
+	}
+	if b.live && !s.Live.end.IsZero() {
+		b.end = min(b.end, s.Live.Edge(s.Live.end))
+	}
+	return b
+}
+
+// place puts the track in presentation time.
+func (t *track) place(b bounds) error {
+	t.TimeOffset = max(min(b.start-t.mediaStart, Forever), -Forever)
+	t.times.Offset = t.TimeOffset
+	whole := t.times.Runs == nil && t.timeline == nil && (t.mode != listed || len(t.list) == 1)
+	if b.end == Forever && (whole || t.endless && !b.live) {
+		return errors.New("the manifest states no duration, so its segments cannot be counted; add mediaPresentationDuration")
+	}
+	switch {
+	case whole && b.end > b.start:
+		t.times = timeline.Timeline{Runs: timeline.Regular(0, int64(b.end-b.start)), Timescale: int64(time.Second), Offset: b.start}
+		t.times.Len = min(t.times.Runs.Len(), 1)
+	case t.mode == listed && t.nominal && t.times.Len > 0 && t.times.StartNumber > 1:
+		// A live list drops its oldest segments, and counts them in startNumber.
+		// When it turns static, only its duration shows that it is still such a window.
+		length := int64(*t.duration)
+		dropped := t.times
+		dropped.Runs = timeline.Regular(t.times.At(0).Time+min(t.times.StartNumber-1, 1<<60/length)*length, length)
+		if dropped.Runs.Len() < dropped.Len {
+			break
+		}
+		if last := dropped.At(dropped.Len - 1); b.live || last.Start < b.end && t.times.At(t.times.Len-1).End+(last.End-last.Start)/2 < b.end && b.end < Forever {
+			t.times = dropped
+		}
+	}
+	return nil
+}

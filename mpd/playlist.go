@@ -1,0 +1,172 @@
+package mpd
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"time"
+
+	"groupcast/mpd/internal/address"
+)
+
+// Playlist is what will be played: one video and at most one sound track,
+// through all periods. Only a live one can be empty.
+type Playlist struct {
+	video, sound spans
+	live         *Live
+	alternatives []*Layer
+	warnings     []string
+}
+
+// spans are in order of time, and none is empty.
+type spans []*span
+
+func (p *Playlist) add(period *period) {
+	p.video, p.sound = p.video.with(&period.video), p.sound.with(&period.sound)
+}
+
+func (list spans) with(s *span) spans {
+	if s.len() == 0 {
+		return list
+	}
+	s.index = list.chunks()
+	return append(list, s)
+}
+
+func (list spans) chunks() int64 {
+	if len(list) == 0 {
+		return 0
+	}
+	return list[len(list)-1].index + list[len(list)-1].len()
+}
+
+// Video returns the first chunk of video that ends after t. In a live stream
+// that has none yet, a later version of the manifest may.
+func (p *Playlist) Video(t time.Duration) (Chunk, bool) { return p.find(p.video, t) }
+
+// Sound is like Video, for the sound track. Its chunks have one layer.
+func (p *Playlist) Sound(t time.Duration) (Chunk, bool) { return p.find(p.sound, t) }
+
+func (p *Playlist) find(list spans, t time.Duration) (Chunk, bool) {
+	i := sort.Search(len(list), func(i int) bool { return list[i].end > t })
+	if i == len(list) {
+		return Chunk{}, false
+	}
+	s := list[i]
+	ordinal := max(s.tracks[0].times.EndingAfter(t), s.from)
+	if ordinal >= s.to {
+		return Chunk{}, false
+	}
+	c := s.chunk(ordinal)
+	if p.live != nil {
+		c.Available = p.live.Start.Add(c.End())
+	}
+	return c, true
+}
+
+// Start returns when the first chunk of video begins.
+func (p *Playlist) Start() time.Duration {
+	if len(p.video) == 0 {
+		return 0
+	}
+	return p.video[0].start
+}
+
+// End returns when the last chunk of video ends, which in a live stream may be Forever.
+func (p *Playlist) End() time.Duration {
+	if len(p.video) == 0 {
+		return 0
+	}
+	return p.video[len(p.video)-1].end
+}
+
+// Duration returns the time from Start to End.
+func (p *Playlist) Duration() time.Duration { return p.End() - p.Start() }
+
+// Chunks returns the number of chunks of video from Start to End.
+func (p *Playlist) Chunks() int { return int(min(p.video.chunks(), math.MaxInt)) }
+
+// BaseBytes estimates the least that playing from one time to another takes:
+// the base layer and the sound.
+func (p *Playlist) BaseBytes(from, to time.Duration) int64 {
+	var total int64
+	for _, list := range []spans{p.video, p.sound} {
+		for _, s := range list {
+			if start, end := max(from, s.start), min(to, s.end); start < end {
+				total += s.tracks[0].bytesIn(end - start)
+			}
+		}
+	}
+	return total
+}
+
+// Format is what a decoder and a screen must be ready for.
+type Format struct {
+	// These are the largest in any period, or 0 if the manifest does not say.
+	Width, Height int
+	FrameRate     float64
+	Layers        int
+
+	Codecs   []string // each once, the first base layer's first
+	MimeType string   // of the first base layer
+	Ladder   bool     // in some period
+}
+
+// Format describes the video.
+func (p *Playlist) Format() Format {
+	var f Format
+	seen := map[string]bool{"": true}
+	for _, s := range p.video {
+		f.MimeType = cmp.Or(f.MimeType, s.tracks[0].MimeType)
+		f.Layers, f.Ladder = max(f.Layers, len(s.tracks)), f.Ladder || s.ladder
+		for _, t := range s.tracks {
+			f.Width, f.Height, f.FrameRate = max(f.Width, t.Width), max(f.Height, t.Height), max(f.FrameRate, t.FrameRate)
+			if !seen[t.Codecs] {
+				seen[t.Codecs], f.Codecs = true, append(f.Codecs, t.Codecs)
+			}
+		}
+	}
+	return f
+}
+
+// Layers returns the video's layers, each id once, in the order of a chunk's.
+func (p *Playlist) Layers() []*Layer {
+	var layers []*Layer
+	seen := map[string]bool{}
+	for _, s := range p.video {
+		for _, t := range s.tracks {
+			if !seen[t.ID] {
+				seen[t.ID], layers = true, append(layers, &t.Layer)
+			}
+		}
+	}
+	return layers
+}
+
+// SoundLayer describes the first period's sound, or returns nil if there is none at all.
+func (p *Playlist) SoundLayer() *Layer {
+	if len(p.sound) == 0 {
+		return nil
+	}
+	return &p.sound[0].tracks[0].Layer
+}
+
+// Alternatives returns the top layer of each independent video that was not chosen.
+func (p *Playlist) Alternatives() []*Layer { return p.alternatives }
+
+// Warnings returns what the user should be told about the manifest, a line each.
+func (p *Playlist) Warnings() []string { return p.warnings }
+
+// Fetchable returns an error if the segments are behind a protocol other than
+// HTTP. Such a playlist can be inspected, but not played.
+func (p *Playlist) Fetchable() error {
+	for _, s := range slices.Concat(p.video, p.sound) {
+		url := s.tracks[0].segment(s.from, 0).URLs[0]
+		if !address.IsWeb(url) && address.Scheme(url) != "file" {
+			return fmt.Errorf("the manifest puts its segments at %.80q, which is not HTTP or HTTPS; give their folder with --base-url", url)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,131 @@
+package mpd
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	dash "github.com/Eyevinn/dash-mpd/mpd"
+)
+
+// representation is a Representation element with what it inherits.
+type representation struct {
+	Layer
+	element *dash.RepresentationType
+	set     *adaptationSet
+
+	// ancestors holds all that it depends on, directly or not.
+	ancestors []*representation
+	// rate is the bits a second of its own segments.
+	rate int64
+}
+
+// adaptationSet holds what the representations of a set share, worked out once.
+type adaptationSet struct {
+	*dash.AdaptationSetType
+	contentType, lang string
+	// obstacle says why none of them can be played, if that is so.
+	obstacle string
+	// standing is 1 for the main role, -1 for a role such as commentary, and otherwise 0.
+	standing int
+	priority uint32
+	channels int
+	// subject is the same for sets that nothing says show different things.
+	subject string
+}
+
+func representations(period *dash.Period) []*representation {
+	var all []*representation
+	for _, element := range period.AdaptationSets {
+		set := newAdaptationSet(element)
+		for _, r := range set.Representations {
+			all = append(all, newRepresentation(r, set))
+		}
+	}
+	return all
+}
+
+func newAdaptationSet(element *dash.AdaptationSetType) *adaptationSet {
+	set := &adaptationSet{
+		AdaptationSetType: element,
+		contentType:       string(element.ContentType),
+		lang:              element.Lang,
+		obstacle:          obstacleIn(&element.RepresentationBaseType),
+		priority:          *cmp.Or(element.SelectionPriority, new(uint32(1))),
+		channels:          channels(element.AudioChannelConfigurations),
+	}
+	if components := element.ContentComponents; len(components) == 1 {
+		set.contentType = cmp.Or(set.contentType, string(components[0].ContentType))
+		set.lang = cmp.Or(set.lang, components[0].Lang)
+	}
+	roles := slices.Concat(element.Roles, element.Accessibilities)
+	for _, role := range roles {
+		switch role.Value {
+		case "main":
+			set.standing = cmp.Or(set.standing, 1)
+		case "alternate", "supplementary", "commentary", "description", "sign":
+			set.standing = -1
+		}
+	}
+	subject := []string{set.lang}
+	for _, d := range slices.Concat(element.Roles, element.Viewpoints) {
+		subject = append(subject, d.Value)
+	}
+	for _, label := range element.Labels {
+		subject = append(subject, label.Value)
+	}
+	set.subject = strings.Join(subject, "\n")
+	return set
+}
+
+func newRepresentation(e *dash.RepresentationType, set *adaptationSet) *representation {
+	r := &representation{element: e, set: set, Layer: Layer{
+		ID:        e.Id,
+		Codecs:    cmp.Or(e.Codecs, set.Codecs),
+		MimeType:  cmp.Or(e.MimeType, set.MimeType),
+		Bandwidth: int64(e.Bandwidth),
+		Width:     dimension(cmp.Or(e.Width, set.Width, set.MaxWidth)),
+		Height:    dimension(cmp.Or(e.Height, set.Height, set.MaxHeight)),
+		FrameRate: frameRate(cmp.Or(string(e.FrameRate), string(set.FrameRate), set.MaxFrameRate)),
+		Lang:      set.lang,
+		Channels:  cmp.Or(channels(e.AudioChannelConfigurations), set.channels),
+	}}
+	if rates := cmp.Or(e.AudioSamplingRate, set.AudioSamplingRate); rates != nil {
+		lowest, _, _ := strings.Cut(string(*rates), " ")
+		r.SampleRate, _ = strconv.Atoi(lowest) // only a hint: the init segment has the last word
+	}
+	return r
+}
+
+// dimension treats a size that no codec allows as not stated.
+func dimension(pixels uint32) int {
+	if pixels > 1<<16 {
+		return 0
+	}
+	return int(pixels)
+}
+
+// frameRate reads 25, 29.97 or 30000/1001, and treats nonsense as not stated.
+func frameRate(text string) float64 {
+	numerator, denominator, _ := strings.Cut(text, "/")
+	frames, _ := strconv.ParseFloat(strings.TrimSpace(numerator), 64)
+	seconds, _ := strconv.ParseFloat(cmp.Or(strings.TrimSpace(denominator), "1"), 64)
+	if rate := frames / seconds; rate > 0 && rate <= 1000 {
+		return rate
+	}
+	return 0
+}
+
+func channels(configurations []*dash.DescriptorType) int {
+	for _, c := range configurations {
+		n, err := strconv.Atoi(c.Value)
+		// Up to 5.1, a CICP configuration's index is its number of channels.
+		if err == nil && n > 0 && (c.SchemeIdUri == dash.AUDIO_CHANNEL_CONFIGURATION_MPEG_DASH || c.SchemeIdUri == dash.AUDIO_CHANNEL_CONFIGURATION_CICP && n <= 6) {
+			return n
+		}
+	}
+	return 0
+}
+
+func (r *representation) pixels() int64 { return int64(r.Width) * int64(r.Height) }

@@ -1,0 +1,153 @@
+package mpd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	dash "github.com/Eyevinn/dash-mpd/mpd"
+)
+
+// ReadFunc returns the bytes of a range, or those that lie before the end of
+// the file. It must be safe for concurrent use.
+type ReadFunc func(Resource) ([]byte, error)
+
+// Select picks a video and a sound track in each period. Where one is a single
+// file, the list of its segments is in that file, and Select calls read for it.
+func (p *Presentation) Select(choice Choice, read ReadFunc) (*Playlist, error) {
+	s := &selection{Presentation: p, choice: choice, warnings: slices.Clone(p.doc.Warnings), timelines: timelines{}}
+	var periods []*period
+	for _, element := range p.doc.Periods {
+		period, err := s.selectIn(element)
+		if err != nil {
+			return nil, err
+		}
+		periods = append(periods, period)
+	}
+	switch {
+	case len(s.offered) == 0:
+		return nil, cmp.Or(s.refusal, errors.New("the manifest has no video; give the address of one with a video adaptation set"))
+	case choice.Representation != "" && !s.named:
+		return nil, fmt.Errorf("the manifest has no playable video representation %q; choose from %s", choice.Representation, quoteIDs(s.offered, ", "))
+	}
+	if err := readIndexes(periods, read); err != nil {
+		return nil, err
+	}
+	return s.assemble(periods)
+}
+
+// selection is the state of one call of Select.
+type selection struct {
+	*Presentation
+	choice   Choice
+	warnings warnings
+
+	offered      []*representation // the playable video of the first period that has any
+	alternatives []*Layer          // the tops of that period's other videos
+	named        bool              // some period has choice.Representation
+	refusal      error             // why the first period without playable video has none
+
+	timelines    timelines
+	addressBytes int
+}
+
+func (s *selection) selectIn(element *dash.Period) (*period, error) {
+	p := &period{element: element}
+	var videos, sounds []*representation
+	for _, r := range representations(element) {
+		switch r.contentType() {
+		case "video":
+			videos = append(videos, r)
+		case "audio":
+			sounds = append(sounds, r)
+		}
+	}
+	if len(videos) > maxRepresentations {
+		return nil, fmt.Errorf("a period has more video representations than the limit of %d", maxRepresentations)
+	}
+	if err := link(videos); err != nil {
+		return nil, err
+	}
+	playable := s.playable(videos)
+	if len(playable) == 0 {
+		s.passOver(element, videos)
+		return p, nil
+	}
+	chosen := s.chooseVideo(playable)
+	p.video.ladder = chosen.ladder
+	for i, r := range chosen.layers {
+		t, err := s.newTrack(r, element)
+		if err != nil {
+			return nil, fmt.Errorf("representation %.40q: %w", r.ID, err)
+		}
+		t.partial = !chosen.ladder && len(r.ancestors) != i
+		p.video.tracks = append(p.video.tracks, t)
+	}
+	if sounds = s.playable(sounds); len(sounds) > 0 {
+		r := s.choice.sound(sounds, &s.warnings)
+		t, err := s.newTrack(r, element)
+		if err != nil {
+			return nil, fmt.Errorf("representation %.40q: %w", r.ID, err)
+		}
+		p.sound.tracks = []*track{t}
+	}
+	return p, nil
+}
+
+// playable leaves out what cannot be played, and what depends on that.
+func (s *selection) playable(all []*representation) []*representation {
+	obstacles := map[*representation]string{}
+	for _, r := range all {
+		if obstacles[r] = r.obstacle(); obstacles[r] != "" && obstacles[r] != trickMode {
+			s.warnings.add(fmt.Sprintf("leaving out %s that is %s", r.contentType(), obstacles[r]))
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(all), func(r *representation) bool {
+		return slices.ContainsFunc(r.closure(), func(needed *representation) bool { return obstacles[needed] != "" })
+	})
+}
+
+// passOver notes why a period has nothing to show.
+func (s *selection) passOver(element *dash.Period, videos []*representation) {
+	const resolveToZero = "urn:mpeg:dash:resolve-to-zero:2013"
+	switch {
+	case len(videos) > 0:
+		reason := videos[slices.IndexFunc(videos, func(r *representation) bool { return r.obstacle() != "" })].obstacle()
+		s.refusal = cmp.Or(s.refusal, errors.New("the video cannot be played: it is "+reason))
+	case element.XlinkHref == resolveToZero:
+	case element.XlinkHref != "" || len(element.ImportedMPDs) > 0:
+		s.refusal = cmp.Or(s.refusal, errors.New("the manifest has no video of its own, and periods in other documents (xlink, ImportedMPD) are not supported"))
+		s.warnings.add("passing over a period that is in another document (xlink, ImportedMPD)")
+	default:
+		s.warnings.add("passing over a period that has no video")
+	}
+}
+
+func (s *selection) chooseVideo(playable []*representation) video {
+	videos := videosOf(playable)
+	chosen, named := s.choice.named(playable)
+	if named {
+		s.named = true
+	} else if chosen = s.choice.best(videos); s.choice.Representation != "" {
+		s.warnings.add(fmt.Sprintf("a period has no representation %q: playing its best video", s.choice.Representation))
+	}
+	if s.offered == nil {
+		s.offered = playable
+		for _, v := range videos {
+			if !slices.Contains(v.layers, chosen.top()) {
+				s.alternatives = append(s.alternatives, &v.top().Layer)
+			}
+		}
+	}
+	return chosen
+}
+
+// warnings holds each message once, and no more than a person would read.
+type warnings []string
+
+func (w *warnings) add(message string) {
+	if len(*w) < 20 && !slices.Contains(*w, message) {
+		*w = append(*w, message)
+	}
+}

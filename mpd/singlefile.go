@@ -1,0 +1,84 @@
+package mpd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"groupcast/mpd/internal/index"
+)
+
+// readIndexes finds the segments of every single-file track, several at a
+// time, since each costs a round trip before the first picture.
+func readIndexes(periods []*period, read ReadFunc) error {
+	var group errgroup.Group
+	group.SetLimit(6)
+	var segments atomic.Int64
+	var failed atomic.Bool
+	for _, p := range periods {
+		for _, t := range slices.Concat(p.video.tracks, p.sound.tracks) {
+			if t.mode != singleFile || failed.Load() {
+				continue
+			}
+			group.Go(func() error {
+				err := t.readIndex(read)
+				if segments.Add(int64(len(t.ranges))) > maxSegments {
+					err = errTooManySegments
+				}
+				if err != nil {
+					failed.Store(true)
+					return fmt.Errorf("the index of representation %.40q: %w", t.ID, err)
+				}
+				return nil
+			})
+		}
+	}
+	return group.Wait()
+}
+
+// readIndex leaves a file that has no index as one segment.
+func (t *track) readIndex(read ReadFunc) error {
+	within := t.indexRange
+	if t.indexFile != nil {
+		if t.indexFile.SourceURL != "" {
+			return errors.New("it is in a file of its own (RepresentationIndex), which is not supported")
+		}
+		within = cmp.Or(within, t.indexFile.Range)
+	}
+	offset, length, err := byteRange(within)
+	if err != nil {
+		return err
+	}
+	parse := index.MP4
+	if strings.HasSuffix(t.MimeType, "/webm") || strings.HasSuffix(t.MimeType, "matroska") {
+		parse = index.WebM
+	}
+	// Only in MP4 is an index sure to come before the media, where it can be looked for.
+	if length == 0 && !strings.HasSuffix(t.MimeType, "/mp4") {
+		return nil
+	}
+	urls := t.base.Resolve("")
+	found, err := parse(func(r index.Range) ([]byte, error) {
+		return read(Resource{URLs: urls, Offset: r.Offset, Length: r.Length})
+	}, index.Range{Offset: offset, Length: length})
+	if errors.Is(err, index.ErrNone) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if found.Header > maxSegmentSize || slices.ContainsFunc(found.Segments, func(r index.Range) bool { return r.Length > maxSegmentSize }) {
+		return errSegmentSize
+	}
+	t.ranges = found.Segments
+	t.times.Runs, t.times.Len, t.times.Timescale = found.Runs, found.Runs.Len(), found.Timescale
+	if t.Init == nil && found.Header > 0 {
+		t.Init = &Resource{URLs: urls, Length: found.Header}
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package mpd
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+// sliver is the least of a segment that must lie within its period. Less than
+// this is the error of a duration rounded to a few decimals.
+const sliver = time.Millisecond
+
+// span is the video, or the sound, of one period.
+type span struct {
+	tracks []*track // the base first
+	ladder bool
+
+	from, to   int64 // the ordinals of the base's segments that lie in the period
+	start, end time.Duration
+	// doubtful is the first ordinal of a segment that the origin may not have.
+	doubtful int64
+	// index is that of its first chunk in the playlist.
+	index int64
+}
+
+func (s *span) len() int64 { return s.to - s.from }
+
+// place finds which segments lie in the period.
+func (s *span) place(b bounds, warnings *warnings) error {
+	if len(s.tracks) == 0 {
+		return nil
+	}
+	base := s.tracks[0]
+	for _, t := range s.tracks {
+		if err := t.place(b); err != nil {
+			return err
+		}
+		if t.Init == nil && !s.ladder {
+			t.Init = base.Init
+		}
+	}
+	s.from = base.times.EndingAfter(b.start + sliver)
+	within := max(s.from, base.times.StartingFrom(b.end-sliver))
+	// A list is better evidence than a duration, where no other period needs the time.
+	if s.to = within; b.last && !base.endless && base.endNumber == nil {
+		s.to = base.times.Len
+	}
+	if s.len() == 0 {
+		return nil
+	}
+	last := base.times.At(s.to - 1)
+	s.start, s.end = max(base.times.At(s.from).Start, b.start), last.End
+	cut := s.to == within && last.End > b.end && (!b.last || base.nominal || base.endless)
+	if cut {
+		s.end = b.end
+	}
+	if s.doubtful = within; base.endless || cut && base.nominal {
+		s.doubtful--
+	}
+	s.doubtful = max(s.doubtful, s.from+1)
+	if b.live && b.end == Forever && base.endless {
+		s.end = Forever
+	}
+	s.dropMisaligned(warnings)
+	return nil
+}
+
+// dropMisaligned leaves out a track that is cut at other times than the base,
+// and in a chain all above it.
+func (s *span) dropMisaligned(warnings *warnings) {
+	base := s.tracks[0]
+	for i := 1; i < len(s.tracks); {
+		t := s.tracks[i]
+		_, first := t.beside(base, s.from)
+		_, middle := t.beside(base, s.from+s.len()/2)
+		if first || middle {
+			i++
+			continue
+		}
+		warnings.add(fmt.Sprintf("leaving out representation %.40q: its segments do not line up with those of %.40q", t.ID, base.ID))
+		if s.ladder {
+			s.tracks = slices.Delete(s.tracks, i, i+1)
+		} else {
+			s.tracks = s.tracks[:i]
+		}
+	}
+}
+
+// slot returns the times of a chunk, cut to the period.
+func (s *span) slot(ordinal int64) (start, end time.Duration) {
+	slot := s.tracks[0].times.At(ordinal)
+	return max(slot.Start, s.start), min(slot.End, s.end)
+}
+
+func (s *span) chunk(ordinal int64) Chunk {
+	start, end := s.slot(ordinal)
+	c := Chunk{
+		Index: int(s.index + ordinal - s.from), Start: start, Duration: end - start,
+		Layers: make([]Segment, 0, len(s.tracks)), Ladder: s.ladder, Optional: ordinal >= s.doubtful,
+	}
+	for _, t := range s.tracks {
+		if own, ok := t.beside(s.tracks[0], ordinal); ok {
+			c.Layers = append(c.Layers, t.segment(own, c.Duration))
+		} else if !s.ladder {
+			break
+		}
+	}
+	return c
+}
