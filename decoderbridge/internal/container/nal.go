@@ -5,6 +5,8 @@ import (
 	"errors"
 
 	"github.com/Eyevinn/mp4ff/bits"
+
+	"groupcast/internal/svc/bitstream"
 )
 
 var errConfig = errors.New("its decoder configuration is damaged")
@@ -16,8 +18,8 @@ const (
 )
 
 // ParameterSets returns the NAL units in the configuration of an H.264 or HEVC track.
-func (t Track) ParameterSets() ([][]byte, error) {
-	var sets [][]byte
+func (t Track) ParameterSets() ([]bitstream.Unit, error) {
+	var sets []bitstream.Unit
 	for _, record := range [][]byte{t.Config, t.ScalableConfig} {
 		if len(record) == 0 {
 			continue
@@ -61,10 +63,11 @@ func (t Track) LengthSize() int {
 	return 4
 }
 
-// Units appends the NAL units of an H.264 or HEVC sample to units. H.264's
+// Units returns the NAL units of an H.264 or HEVC sample. H.264's
 // aggregators are opened. Its extractors are left out: they stand for units of
 // the layers below, which a caller that has those layers finds there.
-func (t Track) Units(units [][]byte, sample []byte) ([][]byte, error) {
+func (t Track) Units(sample []byte) ([]bitstream.Unit, error) {
+	var units []bitstream.Unit
 	lengthSize := t.LengthSize()
 	for len(sample) > 0 {
 		if len(sample) < lengthSize {

@@ -1,0 +1,120 @@
+package merge
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+
+	"groupcast/decoderbridge/internal/container"
+	"groupcast/internal/coded"
+	"groupcast/internal/svc/bitstream"
+)
+
+// maxUnits bounds the NAL units of a layer, far above real use: a minute of
+// 1080p at 60 pictures a second, with a slice for each row of macroblocks.
+const maxUnits = 1 << 18
+
+// layer is a Layer whose slice headers have been read.
+type layer struct {
+	sets     coded.Sets       // in force at its start, those of the layers below included
+	preface  []bitstream.Unit // the SEI of its initialization segment
+	pictures []picture
+	updates  []update
+}
+
+// picture is a coded picture, and the container's sample that it came in, if any.
+type picture struct {
+	*coded.Picture
+	sample *container.Sample
+}
+
+// update is a run of parameter sets inside a layer's data.
+type update struct {
+	period int  // how many IDR pictures the layer has had, the one that follows included
+	atIDR  bool // it precedes that picture
+	sets   []bitstream.Unit
+}
+
+// timedUnits yields NAL units, each with its sample or nil.
+type timedUnits = iter.Seq2[bitstream.Unit, *container.Sample]
+
+// scanLayer adds the layer's initialization to known, and reads its pictures.
+func scanLayer(source Layer, known coded.Sets, below []*layer) (*layer, error) {
+	open := openAnnexB
+	if container.Recognized(source.Data) {
+		open = openContainer
+	}
+	init, units, err := open(source)
+	if err != nil {
+		return nil, err
+	}
+	known.Add(init...)
+	l := &layer{sets: maps.Clone(known)}
+	l.preface = slices.DeleteFunc(init, func(u bitstream.Unit) bool { return u.Type() != bitstream.TypeSEI })
+
+	s := layerScanner{layer: l}
+	s.Define(known.Units()...)
+	for _, lower := range below {
+		s.borrowed = append(s.borrowed, lower.updates...)
+	}
+	slices.SortStableFunc(s.borrowed, func(a, b update) int { return a.period - b.period })
+	return l, s.scan(units)
+}
+
+func openAnnexB(source Layer) ([]bitstream.Unit, timedUnits, error) {
+	rest := bytes.TrimLeft(source.Data, "\x00")
+	if len(source.Data)-len(rest) < 2 || !bytes.HasPrefix(rest, []byte{1}) {
+		return nil, nil, container.Unrecognized(source.Data, "H.264")
+	}
+	var init []bitstream.Unit
+	for unit := range bitstream.Units(source.Init) {
+		if init = append(init, unit); len(init) > maxUnits {
+			return nil, nil, errTooLong
+		}
+	}
+	return init, func(yield func(bitstream.Unit, *container.Sample) bool) {
+		for unit := range bitstream.Units(source.Data) {
+			if !yield(unit, nil) {
+				return
+			}
+		}
+	}, nil
+}
+
+var errTooLong = fmt.Errorf("it has more than %d NAL units", maxUnits)
+
+func openContainer(source Layer) ([]bitstream.Unit, timedUnits, error) {
+	segment, err := container.Demux(source.Init, source.Data)
+	if err != nil {
+		return nil, nil, err
+	}
+	if segment.Track.Codec != container.H264 {
+		return nil, nil, errors.New("it is " + segment.Track.Codec.String() + ", not H.264")
+	}
+	init, err := segment.Track.ParameterSets()
+	if err != nil {
+		return nil, nil, err
+	}
+	samples := make([][]bitstream.Unit, len(segment.Samples))
+	count := 0
+	for i, sample := range segment.Samples {
+		if samples[i], err = segment.Track.Units(sample.Data); err != nil {
+			return nil, nil, err
+		}
+		if count += len(samples[i]); count > maxUnits {
+			return nil, nil, errTooLong
+		}
+	}
+	return init, func(yield func(bitstream.Unit, *container.Sample) bool) {
+		for i, units := range samples {
+			for _, unit := range units {
+				if !yield(unit, &segment.Samples[i]) {
+					return
+				}
+			}
+		}
+	}, nil
+}

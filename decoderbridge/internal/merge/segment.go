@@ -1,0 +1,106 @@
+package merge
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"github.com/Eyevinn/mp4ff/bits"
+
+	"groupcast/decoderbridge/internal/container"
+	"groupcast/internal/coded"
+	"groupcast/internal/svc/bitstream"
+)
+
+// Segment returns the chunk as the samples of an H.264 track, for a file. The
+// pictures of a chunk that is not Timed are spread evenly over the given span.
+//
+// Every layer is kept, in a form that a player without SVC passes over in
+// silence: a picture that the base layer lacks joins the sample before it.
+func (c *Chunk) Segment(start, duration time.Duration) *container.Segment {
+	count := time.Duration(len(c.Pictures))
+	base := c.units[0].pictures[0].SPS
+	segment := &container.Segment{Track: container.Track{Codec: container.H264, Width: base.Width(), Height: base.Height()}}
+	for i, p := range c.Pictures {
+		if !c.Timed {
+			p.PTS, p.Duration = start+duration*time.Duration(p.Order)/count, duration/count
+		}
+		if p.Base || i == 0 {
+			segment.Samples = append(segment.Samples, container.Sample{PTS: p.PTS, Key: p.Key, Data: make([]byte, 0, len(p.Data))})
+		}
+		units := withStandIns(slices.Collect(bitstream.Units(p.Data)))
+		if i == 0 {
+			segment.Track.Config = decoderConfig(base, units)
+		}
+		sample := &segment.Samples[len(segment.Samples)-1]
+		sample.Duration += p.Duration
+		for _, unit := range units {
+			sample.Data = append(binary.BigEndian.AppendUint32(sample.Data, uint32(len(unit))), unit...)
+		}
+	}
+	return segment
+}
+
+// withStandIns adds a copy of the SPS under the id of each subset SPS. The two
+// kinds have separate ids, so SVC decoders never use the copies; but others take
+// each PPS to refer to an SPS, and report an error if there is none.
+func withStandIns(units []bitstream.Unit) []bitstream.Unit {
+	first := slices.IndexFunc(units, func(u bitstream.Unit) bool { return u.Type() == bitstream.TypeSPS })
+	if first < 0 {
+		return units
+	}
+	defined := map[int]bool{}
+	var standIns []bitstream.Unit
+	for _, kind := range []bitstream.UnitType{bitstream.TypeSPS, bitstream.TypeSubsetSPS} {
+		for _, unit := range units {
+			if unit.Type() != kind {
+				continue
+			}
+			id, _ := coded.IdentifySet(unit)
+			if kind == bitstream.TypeSubsetSPS && !defined[id.Number()] {
+				standIns = append(standIns, renumber(units[first], id.Number()))
+			}
+			defined[id.Number()] = true
+		}
+	}
+	return slices.Insert(units, first+1, standIns...)
+}
+
+// renumber returns an SPS with another seq_parameter_set_id.
+func renumber(sps bitstream.Unit, id int) bitstream.Unit {
+	unit := bytes.NewBuffer([]byte{sps[0]})
+	r, w := bitstream.NewReader(sps.AppendPayload(nil), 0), bits.NewEBSPWriter(unit)
+	w.Write(uint(r.Bits(24)), 24)
+	r.UE()
+	w.WriteExpGolomb(uint(id))
+	for r.More() {
+		w.Write(uint(r.Bits(1)), 1)
+	}
+	w.WriteRbspTrailingBits()
+	return unit.Bytes()
+}
+
+// decoderConfig returns an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, 5.3.3.1)
+// of the parameter sets among the units.
+func decoderConfig(sps *bitstream.SPS, units []bitstream.Unit) []byte {
+	const fourByteLengths = 0xff
+	record := []byte{1, sps.Profile, sps.Constraints, sps.Level, fourByteLengths}
+	appendSets := func(kind bitstream.UnitType, most byte) {
+		count := len(record)
+		record = append(record, 0)
+		for _, unit := range units {
+			if unit.Type() == kind && record[count] < most {
+				record = append(binary.BigEndian.AppendUint16(record, uint16(len(unit))), unit...)
+				record[count]++
+			}
+		}
+		record[count] |= ^most // the reserved bits are ones
+	}
+	appendSets(bitstream.TypeSPS, 0x1f)
+	appendSets(bitstream.TypePPS, 0xff)
+	if high := sps.Profile >= 100; high {
+		record = append(record, 0xfc|byte(sps.ChromaFormat), 0xf8|byte(sps.LumaDepth-8), 0xf8|byte(sps.ChromaDepth-8), 0)
+	}
+	return record
+}
