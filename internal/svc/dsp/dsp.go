@@ -1,0 +1,20 @@
+// Package dsp holds the sample arithmetic of H.264 and SVC: prediction,
+// transforms, deblocking and resampling. Kernels keep no state, and none
+// touches memory outside its arguments, whatever their values.
+package dsp
+
+// Surface is a buffer of 8-bit samples, in which kernels address a block by the
+// offset of its top left sample. Luma and chroma rows have the same stride: a
+// row of Cr lies beside its row of Cb, half a stride further on.
+type Surface struct {
+	Pix    []byte
+	Stride int
+}
+
+// Slack is how many bytes a surface must have after the last sample that a
+// kernel needs, so that vector loads may run past the end of a row.
+const Slack = 32
+
+func clip8(v int) byte { return byte(min(max(v, 0), 255)) }
+
+func abs(v int) int { return max(v, -v) }
