@@ -3,6 +3,7 @@ package fetcher
 import (
 	"context"
 	"net"
+	"net/netip"
 	"time"
 )
 
@@ -12,6 +13,10 @@ type DirectConfig struct {
 	// Uplink is the interface name or source address that origin traffic and
 	// its DNS must use.
 	Uplink string
+
+	// DNS lists the name servers to ask. The default is the system's, then
+	// public ones where the system has none or Uplink cannot reach them.
+	DNS []netip.AddrPort
 
 	// AllowPrivate lets the link dial loopback, private and other addresses
 	// that are not on the public internet.
@@ -27,14 +32,19 @@ type DirectConfig struct {
 	// Meter, if set, counts and limits the link's traffic.
 	Meter Meter
 
-	// StallTimeout is how long the origin may keep a connection attempt or a
-	// read waiting. Time spent in the Meter is not counted. The default is 10 s.
+	// StallTimeout is how long the origin may take to accept a connection, or
+	// to send the next 8 KiB. Only time spent waiting for it counts. The
+	// default is 10 s.
 	StallTimeout time.Duration
 
 	// Dial, if set, stands in for the system's network, and so for DNS, Uplink
 	// and the check of addresses.
 	Dial func(ctx context.Context, network, address string) (net.Conn, error)
 }
+
+// CapMargin is what an exchange over TLS must be able to reserve. A cap with
+// less than this left is as good as reached.
+const CapMargin = 44 << 10
 
 // A Meter keeps a link within its owner's cap and rate. It is told of every
 // byte on the link's sockets, in both directions: DNS, TLS, headers, and what

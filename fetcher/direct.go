@@ -1,17 +1,132 @@
 package fetcher
 
-import "context"
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"net"
+	"time"
+
+	"groupcast/fetcher/internal/address"
+	"groupcast/fetcher/internal/uplink"
+)
 
 // Direct is a [Link] over one of this machine's own connections.
-type Direct struct{}
+//
+// It speaks HTTP/1.1 through fasthttp's requests and responses but not its
+// client, which cannot be cancelled, retries silently and rewrites paths.
+type Direct struct {
+	guard  guard
+	budget budget
+	pool   pool
+	dial   func(ctx context.Context, hostPort string, opts uplink.Options) (net.Conn, error)
+	tls    *tls.Config
+	stall  time.Duration
+}
 
 // NewDirect returns a link, which must be closed after use.
-func NewDirect(DirectConfig) (*Direct, error) { return &Direct{}, nil }
+func NewDirect(cfg DirectConfig) (*Direct, error) {
+	up, err := uplink.New(cfg.Uplink, cfg.DNS)
+	if err != nil {
+		return nil, err
+	}
+	d := &Direct{
+		guard:  guard{allowPrivate: cfg.AllowPrivate, onlyHosts: cfg.OnlyHosts},
+		budget: budget{meter: cfg.Meter},
+		dial:   up.Dial,
+		tls:    &tls.Config{NextProtos: []string{"http/1.1"}, ClientSessionCache: tls.NewLRUClientSessionCache(8)},
+		stall:  cmp.Or(cfg.StallTimeout, 10*time.Second),
+	}
+	if cfg.Meter == nil {
+		d.budget.meter = unmetered{}
+	}
+	if cfg.Dial != nil {
+		d.dial = func(ctx context.Context, hostPort string, _ uplink.Options) (net.Conn, error) {
+			return cfg.Dial(ctx, "tcp", hostPort)
+		}
+	}
+	if len(cfg.RootsPEM) > 0 {
+		if d.tls.RootCAs, err = x509.SystemCertPool(); err != nil {
+			d.tls.RootCAs = x509.NewCertPool()
+		}
+		if !d.tls.RootCAs.AppendCertsFromPEM(cfg.RootsPEM) {
+			return nil, errors.New("--ca-file holds no certificate in PEM form")
+		}
+	}
+	return d, nil
+}
 
 // Fetch implements [Link].
-func (d *Direct) Fetch(context.Context, Request) (*Response, error) {
-	return nil, errorf(Unreachable, "the direct link is not built yet")
+func (d *Direct) Fetch(ctx context.Context, req Request) (*Response, error) {
+	to, err := d.guard.checkRequest(req)
+	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	claim, room, err := d.reserve(ctx, to, &req)
+	if err != nil {
+		return nil, err
+	}
+	x := &exchange{ctx: ctx, to: to, claim: claim, pool: &d.pool}
+	resp, err := d.send(x, req, room)
+	if err != nil {
+		claim.expect(0)
+	}
+	return resp, err
+}
+
+// send tries a kept-alive connection, and a new one if there is none or the
+// origin had dropped it.
+func (d *Direct) send(x *exchange, req Request, room int64) (*Response, error) {
+	if x.conn = d.pool.take(x.to.Origin(), room); x.conn != nil {
+		socket := x.conn.socket
+		socket.begin(x.ctx, x.claim)
+		resp, err := x.roundTrip(req)
+		if err == nil || x.answered || socket.stalled() || x.ctx.Err() != nil || KindOf(err) != Interrupted {
+			return resp, err
+		}
+	}
+	// Half of the room, so that the connection stays usable while the cap runs down.
+	if err := d.connect(x, int(min(d.window(), room/2))); err != nil {
+		return nil, err
+	}
+	return x.roundTrip(req)
+}
+
+// reserve claims what req can cost, and returns the room that this leaves for
+// the body. Near the cap it shortens req to fit.
+func (d *Direct) reserve(ctx context.Context, to address.Address, req *Request) (c *claim, room int64, err error) {
+	const leastRoom = 8 << 10
+	overhead := int64(4<<10 + len(req.URL)) // DNS and the two headers
+	if to.Scheme == "https" {
+		overhead += 28 << 10 // a handshake, and the record that holds the header
+	}
+	want := overhead + max(withFraming(req.Length), 2*d.window(), leastRoom)
+	if c, err = d.budget.open(ctx, want, overhead+leastRoom); err != nil {
+		return nil, 0, err
+	}
+	room = c.credit - overhead
+	if fits := withoutFraming(room); c.credit < want && (req.Length > fits || req.Length == 0 && req.Offset > 0) {
+		req.Length = fits
+	}
+	return c, room, nil
+}
+
+// window returns the TCP window for a metered connection, or else 0. It follows
+// the rate, so that the system takes little from the uplink ahead of the reader.
+func (d *Direct) window() int64 {
+	if d.budget.meter == (unmetered{}) {
+		return 0
+	}
+	return min(max(16*int64(d.budget.meter.Burst()), 64<<10), 512<<10)
 }
 
 // Close closes the idle connections. Exchanges under way end with their contexts.
-func (d *Direct) Close() error { return nil }
+func (d *Direct) Close() error {
+	d.pool.close()
+	return nil
+}

@@ -1,0 +1,170 @@
+package fetcher
+
+import (
+	"context"
+	"math"
+	"net/http"
+	"sync"
+
+	"groupcast/fetcher/internal/address"
+	"groupcast/fetcher/internal/spans"
+)
+
+// MaxDownloadSize bounds one resource, and so the memory of a [Download].
+const MaxDownloadSize = 256 << 20
+
+// End, as the end of a range, leaves it open.
+const End = math.MaxInt64
+
+// A Download assembles one resource from ranges, which any number of links may
+// fetch at once, overlapping or not. Positions count from the resource's start.
+// It is safe for concurrent use.
+type Download struct {
+	session        *Session
+	urls           []string
+	offset, length int64 // where the resource lies in its file
+	layer          int
+	limit          int64
+	document       bool // not media: it may be compressed, or a web page
+
+	mu       sync.Mutex
+	buffer   spans.Buffer
+	total    int64 // the file's size, or unknown
+	versions versions
+	spoilt   error // why no more bytes may be added
+}
+
+// Progress is the state of one call of [Download.Fetch].
+type Progress struct {
+	Size    int64 // of the resource; -1 until known
+	Next    int64 // the first byte of the range that is still missing, or its end
+	Fetched int64 // bytes of body that this call has taken from its link
+
+	// Whole is set once the origin proves to have no ranges. The call then
+	// goes on to the resource's end, and no other should be made meanwhile.
+	Whole bool
+}
+
+// NewDownload prepares to fetch length bytes at an offset in a file, or all the
+// rest if length is 0. The urls are mirrors, best first.
+func (s *Session) NewDownload(urls []string, offset, length int64, layer int) *Download {
+	return &Download{session: s, urls: urls, offset: offset, length: length, layer: layer, limit: MaxDownloadSize, total: unknown}
+}
+
+// Fetch gets what is missing of the range [from, to) over one link; to may lie
+// past the end. It tries each mirror, and asks again for as long as that gains
+// something. What it has received is kept even if it fails.
+//
+// Unless nil, report is called on the caller's goroutine at each header, after
+// each read, and last before success.
+func (d *Download) Fetch(ctx context.Context, link Link, from, to int64, report func(Progress)) error {
+	return d.newTransfer(ctx, link, from, to, report).run()
+}
+
+// Bytes returns the resource, or nil while any of it is missing.
+func (d *Download) Bytes() []byte {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	switch data := d.buffer.Prefix(); {
+	case int64(len(data)) != d.size():
+		return nil
+	case data == nil:
+		return []byte{}
+	default:
+		return data
+	}
+}
+
+// Size returns the resource's size, asking the origin if no fetch has told it.
+// It tries a range of one byte, then HEAD, and last fetches the resource.
+func (d *Download) Size(ctx context.Context, link Link) (int64, error) {
+	if size, _ := d.position(0); size != unknown {
+		return size, nil
+	}
+	err := d.session.failOver(ctx, d.urls, func(mirror address.Address) error {
+		return d.newTransfer(ctx, link, 0, End, nil).measure(mirror)
+	})
+	size, _ := d.position(0)
+	return size, err
+}
+
+// request returns one for the range [from, to) of the resource.
+func (d *Download) request(from, to int64) Request {
+	req := Request{Offset: d.offset + from, Layer: d.layer, Header: http.Header{"Accept-Encoding": {"identity"}}}
+	if to != End {
+		req.Length = to - from
+	}
+	if d.document && from == 0 && to == End {
+		req.Header.Set("Accept-Encoding", "gzip")
+	}
+	return req
+}
+
+func (d *Download) isPart() bool { return d.offset > 0 || d.length > 0 }
+
+// size needs the lock. A part that passes the end of its file is what there is of it.
+func (d *Download) size() int64 {
+	switch rest := max(d.total-d.offset, 0); {
+	case d.total == unknown && d.length == 0:
+		return unknown
+	case d.total == unknown || 0 < d.length && d.length < rest:
+		return d.length
+	default:
+		return rest
+	}
+}
+
+// position returns the resource's size and its first missing byte at or after from.
+func (d *Download) position(from int64) (size, next int64) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.size(), d.buffer.NextHole(from)
+}
+
+// learnTotal takes note of the file's size, which may be unknown.
+func (d *Download) learnTotal(total int64, source address.Address) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if total != unknown && total != d.total {
+		if d.total != unknown || d.buffer.End() > max(total-d.offset, 0) {
+			return d.spoil(source)
+		}
+		d.total = total
+	}
+	if d.size() > d.limit {
+		return d.tooLarge(source)
+	}
+	return d.spoilt
+}
+
+// store keeps the bytes of p, found at an offset in the file, that belong to the resource.
+func (d *Download) store(p []byte, at int64, source address.Address) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	from := max(at, d.offset) - d.offset
+	to := at + int64(len(p)) - d.offset
+	if size := d.size(); size != unknown {
+		to = min(to, size)
+	}
+	switch {
+	case d.spoilt != nil || from >= to:
+		return d.spoilt
+	case max(to, d.size()) > d.limit:
+		return d.tooLarge(source)
+	}
+	d.buffer.Grow(d.size())
+	if !d.buffer.Put(p[from+d.offset-at:][:to-from], from) {
+		return d.spoil(source)
+	}
+	return nil
+}
+
+// spoil needs the lock.
+func (d *Download) spoil(source address.Address) error {
+	d.spoilt = errorf(Changed, "%s changed while it was being fetched", source)
+	return d.spoilt
+}
+
+func (d *Download) tooLarge(source address.Address) error {
+	return errorf(Invalid, "%s is larger than the limit of %d bytes", source, d.limit)
+}

@@ -1,0 +1,98 @@
+package fetcher
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"strings"
+
+	"groupcast/fetcher/internal/address"
+)
+
+const maxRedirects = 10
+
+// An answer is a response with the status 200, 206 or 416.
+type answer struct {
+	*Response
+	from address.Address // after redirects
+}
+
+// ask sends req to an address with the session's headers and cookies, follows
+// redirects, and turns a status that is no answer into an error.
+func (s *Session) ask(ctx context.Context, link Link, to address.Address, req Request) (answer, error) {
+	s.mu.Lock()
+	moved, known := s.moved[to.URL()]
+	// A manifest that a stranger served must not be able to name where credentials go.
+	trusted := sameParty(s.home, to) || sameParty(s.home, s.manifest)
+	s.mu.Unlock()
+
+	if known {
+		got, err := s.follow(ctx, link, moved, req, trusted && sameParty(to, moved))
+		if err == nil || ctx.Err() != nil || KindOf(err) == Busy {
+			return got, err
+		}
+		// The target may have been signed for another link, or have expired.
+		s.mu.Lock()
+		delete(s.moved, to.URL())
+		s.mu.Unlock()
+	}
+	return s.follow(ctx, link, to, req, trusted)
+}
+
+func (s *Session) follow(ctx context.Context, link Link, first address.Address, req Request, trusted bool) (answer, error) {
+	own, to, permanent := req.Header, first, true
+	for range maxRedirects + 1 {
+		req.URL, req.Header = to.URL(), s.headerFor(to, trusted)
+		maps.Copy(req.Header, own)
+		resp, err := link.Fetch(ctx, req)
+		if err != nil {
+			return answer{}, err
+		}
+		s.cookies.store(to, resp.Header)
+
+		switch resp.Status {
+		case http.StatusOK, http.StatusPartialContent, http.StatusRequestedRangeNotSatisfiable:
+			if permanent && to != first {
+				s.mu.Lock()
+				remember(s.moved, first.URL(), to)
+				s.mu.Unlock()
+			}
+			return answer{resp, to}, nil
+		case http.StatusMovedPermanently, http.StatusPermanentRedirect:
+			permanent = permanent && resp.Header.Get("Cache-Control") == ""
+		case http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect:
+			permanent = false
+		default:
+			resp.Body.Close()
+			return answer{}, statusError(to, resp)
+		}
+
+		resp.Body.Close()
+		location := resp.Header.Get("Location")
+		next, err := to.Resolve(location)
+		if err != nil || location == "" || next.Scheme == "file" {
+			return answer{}, errorf(Invalid, "%s redirects to something that is not an http or https URL", to)
+		}
+		to, trusted = next, trusted && sameParty(to, next)
+	}
+	return answer{}, errorf(Invalid, "%s redirects more than %d times", first, maxRedirects)
+}
+
+func (s *Session) headerFor(to address.Address, trusted bool) http.Header {
+	header := s.header.Clone()
+	if !trusted {
+		header.Del("Authorization")
+		header.Del("Proxy-Authorization")
+		header.Del("Cookie")
+	}
+	if cookies := append(header.Values("Cookie"), s.cookies.sendTo(to)...); len(cookies) > 0 {
+		header.Set("Cookie", strings.Join(cookies, "; "))
+	}
+	return header
+}
+
+// sameParty reports whether credentials meant for one address may go to another:
+// to the same origin, or to the same host over TLS.
+func sameParty(from, to address.Address) bool {
+	return from.Origin() == to.Origin() || from.Host == to.Host && to.Scheme == "https"
+}

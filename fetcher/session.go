@@ -1,0 +1,188 @@
+package fetcher
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"groupcast/fetcher/internal/address"
+)
+
+// SessionConfig describes a [Session].
+type SessionConfig struct {
+	// Manifest is the URL that the user gave.
+	Manifest string
+
+	// Header goes with every request, but its Authorization and Cookie follow
+	// no redirect to another origin.
+	Header http.Header
+
+	// PassQuery adds the manifest's query to every other URL.
+	PassQuery bool
+}
+
+// A Session is what the links of one playback share, so that the origin sees
+// one client. It starts no goroutine, and is safe for concurrent use.
+type Session struct {
+	header    http.Header
+	passQuery bool
+	cookies   *cookieJar
+	home      address.Address // the manifest, as the user gave it
+	files     wholeFiles
+
+	mu       sync.Mutex
+	manifest address.Address            // the manifest, after redirects
+	moved    map[string]address.Address // permanent redirects, by URL
+	origins  map[string]originRecord
+}
+
+// An originRecord is what experience has shown of an origin.
+type originRecord struct {
+	noRanges  bool
+	downUntil time.Time
+}
+
+// maxRemembered bounds each of a session's tables, which start afresh when full.
+const maxRemembered = 256
+
+// NewSession returns a session, or an error if cfg.Header is not valid HTTP.
+func NewSession(cfg SessionConfig) (*Session, error) {
+	if err := checkHeader(cfg.Header); err != nil {
+		return nil, err
+	}
+	home, _ := address.Parse(cfg.Manifest) // Get reports a bad URL.
+	s := &Session{
+		header:    http.Header{},
+		passQuery: cfg.PassQuery,
+		cookies:   newCookieJar(),
+		home:      home,
+		manifest:  home,
+		moved:     map[string]address.Address{},
+		origins:   map[string]originRecord{},
+	}
+	for name, values := range cfg.Header {
+		for _, value := range values {
+			s.header.Add(name, value)
+		}
+	}
+	return s, nil
+}
+
+// A Document is a small resource fetched whole.
+type Document struct {
+	Data []byte
+	URL  string    // after redirects
+	Date time.Time // by the origin's clock; zero if it did not say
+}
+
+// Get fetches a manifest or the like, of at most limit bytes once decompressed.
+func (s *Session) Get(ctx context.Context, link Link, url string, limit int64) (*Document, error) {
+	d := s.NewDownload([]string{url}, 0, 0, 0)
+	d.limit, d.document = limit, true
+	t := d.newTransfer(ctx, link, 0, End, nil)
+	if err := t.run(); err != nil {
+		return nil, err
+	}
+	if asked, _ := address.Parse(url); asked.URL() == s.home.URL() {
+		s.mu.Lock()
+		s.manifest = t.last.from
+		s.mu.Unlock()
+	}
+	date, _ := http.ParseTime(t.last.Header.Get("Date"))
+	return &Document{Data: d.Bytes(), URL: t.last.from.URL(), Date: date}, nil
+}
+
+// failOver calls try with one mirror after another until one serves.
+func (s *Session) failOver(ctx context.Context, urls []string, try func(address.Address) error) error {
+	mirrors, failure := s.mirrors(urls)
+	var down []address.Address
+	for _, mirror := range mirrors {
+		err := try(mirror)
+		kind := KindOf(err)
+		if err == nil {
+			// Only now is it clear that the fault was theirs, and not the link's.
+			for _, a := range down {
+				s.note(a, func(r *originRecord) { r.downUntil = time.Now().Add(time.Minute) })
+			}
+			return nil
+		}
+		if ctx.Err() != nil || kind == Capped || kind == Changed || kind == NoRanges {
+			return err
+		}
+		if kind != Missing {
+			down = append(down, mirror)
+		}
+		if failure == nil || hope(kind) > hope(KindOf(failure)) {
+			failure = err
+		}
+	}
+	return failure
+}
+
+// hope ranks the failures of several mirrors: one that may yet serve counts for
+// more than one that lacks the file, and that for more than one with no answer.
+func hope(kind Kind) int {
+	switch kind {
+	case Interrupted, Busy, Forbidden:
+		return 3
+	case Missing:
+		return 2
+	case Invalid:
+		return 0
+	default:
+		return 1
+	}
+}
+
+// mirrors returns the usable urls, those lately down last, and what is wrong with any other.
+func (s *Session) mirrors(urls []string) (mirrors []address.Address, err error) {
+	if len(urls) == 0 {
+		return nil, errorf(Invalid, "the resource has no URL")
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var down []address.Address
+	for _, url := range urls {
+		a, bad := address.Parse(url)
+		if bad != nil {
+			err = errorf(Invalid, "%v", bad)
+			continue
+		}
+		if s.passQuery && a.URL() != s.home.URL() {
+			a = a.WithQueryOf(s.manifest).WithQueryOf(s.home)
+		}
+		if time.Now().Before(s.origins[a.Origin()].downUntil) {
+			down = append(down, a)
+		} else {
+			mirrors = append(mirrors, a)
+		}
+	}
+	return slices.Concat(mirrors, down), err
+}
+
+func (s *Session) lacksRanges(a address.Address) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.origins[a.Origin()].noRanges
+}
+
+func (s *Session) giveUpRanges(a address.Address) {
+	s.note(a, func(r *originRecord) { r.noRanges = true })
+}
+
+func (s *Session) note(a address.Address, change func(*originRecord)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	record := s.origins[a.Origin()]
+	change(&record)
+	remember(s.origins, a.Origin(), record)
+}
+
+func remember[V any](table map[string]V, key string, value V) {
+	if len(table) >= maxRemembered {
+		clear(table)
+	}
+	table[key] = value
+}

@@ -1,0 +1,150 @@
+package fetcher
+
+import (
+	"context"
+	"net/http"
+
+	"groupcast/fetcher/internal/address"
+)
+
+// A transfer is one call of [Download.Fetch]: as many exchanges on one link as its range takes.
+type transfer struct {
+	*Download
+	ctx      context.Context
+	link     Link
+	from, to int64
+	report   func(Progress)
+
+	fetched int64
+	whole   bool
+	last    answer
+}
+
+func (d *Download) newTransfer(ctx context.Context, link Link, from, to int64, report func(Progress)) *transfer {
+	if report == nil {
+		report = func(Progress) {}
+	}
+	return &transfer{Download: d, ctx: ctx, link: link, from: from, to: to, report: report}
+}
+
+func (t *transfer) run() error {
+	if t.from < 0 || t.to < t.from {
+		return errorf(Invalid, "bytes %d to %d are not a range", t.from, t.to)
+	}
+	if err := t.session.failOver(t.ctx, t.urls, t.fetchFrom); err != nil {
+		return err
+	}
+	t.report(t.progress())
+	return nil
+}
+
+// fetchFrom completes the range from one mirror.
+func (t *transfer) fetchFrom(mirror address.Address) error {
+	for fruitless := 0; !t.done(); {
+		before := t.progress().Next
+		err := t.askOnce(mirror)
+		gained := t.progress().Next > before
+		switch {
+		case err != nil && (KindOf(err) != Interrupted || t.ctx.Err() != nil || !gained):
+			return err
+		case gained || t.done():
+			fruitless = 0
+		case fruitless < 2:
+			fruitless++
+		case !t.whole:
+			// Its ranges are never the ones asked for, which is as good as none.
+			t.session.giveUpRanges(mirror)
+		default:
+			return errorf(Invalid, "%s never sends the bytes that are asked for", mirror)
+		}
+	}
+	if t.isPart() && t.progress().Size == 0 {
+		return errorf(Missing, "%s ends before byte %d", mirror, t.offset)
+	}
+	return nil
+}
+
+// askOnce asks for the rest of the range, and keeps what is valid of the answer.
+func (t *transfer) askOnce(mirror address.Address) error {
+	now := t.progress()
+	req := t.request(now.Next, t.end(now.Size))
+	if t.session.lacksRanges(mirror) {
+		if err := t.widen(mirror); err != nil {
+			return err
+		}
+		if t.isPart() {
+			return t.copyFromWholeFile(mirror)
+		}
+		req = t.request(0, End)
+	}
+	got, err := t.session.ask(t.ctx, t.link, mirror, req)
+	if err != nil {
+		return err
+	}
+	defer got.Body.Close()
+	t.last = got
+	return t.receive(mirror, req, got)
+}
+
+// widen turns the range into the whole resource, which is all that mirror
+// sends. Of several stripes, only the one at the start goes on.
+func (t *transfer) widen(mirror address.Address) error {
+	if t.from > 0 {
+		return errorf(NoRanges, "%s does not serve byte ranges", mirror.Host)
+	}
+	t.whole, t.to = true, End
+	return nil
+}
+
+// measure learns the file's size from an origin that has not told it.
+func (t *transfer) measure(mirror address.Address) error {
+	head := t.request(0, End)
+	head.Method = http.MethodHead
+	for _, req := range []Request{t.request(0, 1), head} {
+		got, err := t.session.ask(t.ctx, t.link, mirror, req)
+		if err != nil && req.Method != http.MethodHead {
+			return err
+		}
+		if err == nil {
+			got.Body.Close()
+			// Some origins put a length of 0 on every answer to HEAD.
+			if total := got.extent().total; total > 0 {
+				return t.learnTotal(total, mirror)
+			}
+		}
+	}
+	if t.progress().Size != unknown {
+		return nil
+	}
+	return t.fetchAll(t.Download, mirror)
+}
+
+// fetchAll completes d, and counts its bytes as this transfer's.
+func (t *transfer) fetchAll(d *Download, mirror address.Address) error {
+	before := t.fetched
+	return d.newTransfer(t.ctx, t.link, 0, End, func(p Progress) {
+		t.fetched = before + p.Fetched
+		t.report(t.progress())
+	}).fetchFrom(mirror)
+}
+
+func (t *transfer) progress() Progress {
+	size, next := t.position(t.from)
+	return Progress{Size: size, Next: min(next, t.to), Fetched: t.fetched, Whole: t.whole}
+}
+
+// end returns where the range ends in a resource of the given size.
+func (t *transfer) end(size int64) int64 {
+	if size == unknown {
+		return t.to
+	}
+	return min(t.to, size)
+}
+
+// lacksFrom reports whether any of the range is missing at or after a position.
+func (t *transfer) lacksFrom(position int64) bool {
+	size, next := t.position(max(position, t.from))
+	return next < t.end(size)
+}
+
+func (t *transfer) done() bool { return !t.lacksFrom(t.from) }
