@@ -3,7 +3,6 @@ package mpd
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	dash "github.com/Eyevinn/dash-mpd/mpd"
 
@@ -14,17 +13,24 @@ import (
 // newTrack checks all of a representation's addressing, so that no segment can fail later.
 func (s *selection) newTrack(r *representation, period *dash.Period) (*track, error) {
 	t := &track{representation: r, addressing: addressingOf(r, period), base: s.base}
+	if s.listEntries += len(t.list); s.listEntries > maxSegments {
+		return nil, errTooManySegments
+	}
+	if s.addressBytes > maxAddressBytes {
+		return nil, fmt.Errorf("the manifest's base URLs and templates come to more than the limit of %d MiB", maxAddressBytes>>20)
+	}
 	if r.Bandwidth == 0 {
 		s.warnings.add("a representation states no bandwidth, so its sizes are guesses until they are fetched")
 	}
-	levels := [][]*dash.BaseURLType{period.BaseURLs, r.set.BaseURLs, r.element.BaseURLs}
-	for _, level := range levels {
+	hasBaseURL := len(s.doc.BaseURL) > 0
+	for _, level := range [][]*dash.BaseURLType{period.BaseURLs, r.set.BaseURLs, r.element.BaseURLs} {
+		hasBaseURL = hasBaseURL || len(level) > 0
 		var err error
 		if t.base, err = t.base.Under(baseURLs(level)); err != nil {
 			return nil, err
 		}
 	}
-	if t.mode == singleFile && len(slices.Concat(levels...))+len(s.doc.BaseURL) == 0 {
+	if t.mode == singleFile && !hasBaseURL {
 		return nil, errors.New("it has no segments: no SegmentList, SegmentTemplate or BaseURL")
 	}
 	if err := t.checkReferences(); err != nil {
@@ -36,9 +42,6 @@ func (s *selection) newTrack(r *representation, period *dash.Period) (*track, er
 	s.addressBytes += t.base.Size() + len(t.template.Expand(0, 0))
 	if t.Init != nil {
 		s.addressBytes += len(t.Init.URLs) * len(t.Init.URLs[0])
-	}
-	if s.addressBytes > maxAddressBytes {
-		return nil, fmt.Errorf("the manifest's base URLs and templates come to more than the limit of %d MiB", maxAddressBytes>>20)
 	}
 	return t, t.findTimes(s.timelines)
 }

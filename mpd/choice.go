@@ -46,7 +46,7 @@ func videosOf(playable []*representation) []video {
 			continue
 		}
 		if len(r.ancestors) > 0 {
-			videos = append(videos, video{layers: pathTo(r)})
+			videos = append(videos, video{layers: r.closure()})
 		} else if i := slices.IndexFunc(videos, func(v video) bool { return v.takesRung(r) }); i >= 0 {
 			videos[i] = video{layers: append(videos[i].layers, r), ladder: true}
 		} else {
@@ -80,7 +80,7 @@ func (c Choice) named(playable []*representation) (video, bool) {
 	if c.Representation == "" || i < 0 {
 		return video{}, false
 	}
-	return video{layers: pathTo(playable[i])}, true
+	return video{layers: playable[i].closure()}, true
 }
 
 // best returns the video that reaches the best picture within c's limits.
@@ -100,21 +100,22 @@ func (c Choice) best(videos []video) video {
 			cmp.Compare(x.FrameRate, y.FrameRate),
 			prefer(len(a.top().ancestors) > 0, len(b.top().ancestors) > 0),
 			prefer(x.family() == h264, y.family() == h264), // it needs no other program
-			cmp.Compare(x.totalRate(), y.totalRate()),
+			cmp.Compare(x.totalRate, y.totalRate),
 		)
 	})
 }
 
-// reach returns v's highest layer within c's limits, or else its base.
-func (c Choice) reach(v video) (r *representation, fits bool) {
-	for i, r := range slices.Backward(v.layers) {
-		if (v.ladder || len(r.ancestors) == i) &&
-			(c.Bandwidth == 0 || r.totalRate() <= c.Bandwidth) &&
-			(c.PixelRate == 0 || float64(r.pixels())*cmp.Or(r.FrameRate, 25) <= c.PixelRate) {
-			return r, true
+// reach returns v's richest representation within c's limits, or else its base.
+func (c Choice) reach(v video) (best *representation, fits bool) {
+	best = v.layers[0]
+	for _, r := range v.layers {
+		if (c.Bandwidth == 0 || r.totalRate <= c.Bandwidth) &&
+			(c.PixelRate == 0 || float64(r.pixels())*cmp.Or(r.FrameRate, 25) <= c.PixelRate) &&
+			(!fits || r.totalRate >= best.totalRate) {
+			best, fits = r, true
 		}
 	}
-	return v.layers[0], false
+	return best, fits
 }
 
 // ampleSound is the rate above which better sound is not worth a phone's data.

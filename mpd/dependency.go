@@ -87,7 +87,7 @@ func (g *graph) find(id string, near *adaptationSet) *representation {
 	return found
 }
 
-// closure returns r's ancestors, then r.
+// closure returns a new list of r's ancestors, then r. The first is a base layer.
 func (r *representation) closure() []*representation {
 	return append(slices.Clip(r.ancestors), r)
 }
@@ -110,16 +110,10 @@ func estimateRates(sorted []*representation) {
 		if separate[r.closure()[0]] {
 			r.rate = cmp.Or(r.Bandwidth, unknownRate)
 		}
+		for _, needed := range r.closure() {
+			r.totalRate += needed.rate
+		}
 	}
-}
-
-// totalRate returns the bits a second that playing r takes.
-func (r *representation) totalRate() int64 {
-	total := r.rate
-	for _, ancestor := range r.ancestors {
-		total += ancestor.rate
-	}
-	return total
 }
 
 // pathTo orders top and its ancestors for fetching. It climbs from one
@@ -128,18 +122,16 @@ func (r *representation) totalRate() int64 {
 // the quality, so that a change of layer seldom changes the motion.
 func pathTo(top *representation) []*representation {
 	var path []*representation
-	for len(path) <= len(top.ancestors) {
-		steps := slices.DeleteFunc(slices.Clone(top.closure()), func(r *representation) bool {
-			return slices.Contains(path, r) || slices.ContainsFunc(path, func(taken *representation) bool { return !slices.Contains(r.ancestors, taken) })
-		})
+	for steps := top.closure(); len(steps) > 0; {
 		next := slices.MinFunc(steps, func(a, b *representation) int {
-			return cmp.Or(byDepth(a, b), cmp.Compare(b.FrameRate, a.FrameRate), cmp.Compare(a.totalRate(), b.totalRate()))
+			return cmp.Or(byDepth(a, b), cmp.Compare(b.FrameRate, a.FrameRate), cmp.Compare(a.totalRate, b.totalRate))
 		})
 		for _, r := range slices.SortedStableFunc(slices.Values(next.closure()), byDepth) {
 			if !slices.Contains(path, r) {
 				path = append(path, r)
 			}
 		}
+		steps = slices.DeleteFunc(steps, func(r *representation) bool { return !slices.Contains(r.ancestors, next) })
 	}
 	return path
 }

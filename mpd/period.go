@@ -96,17 +96,24 @@ func (t *track) place(b bounds) error {
 		t.times = timeline.Timeline{Runs: timeline.Regular(0, int64(b.end-b.start)), Timescale: int64(time.Second), Offset: b.start}
 		t.times.Len = min(t.times.Runs.Len(), 1)
 	case t.mode == listed && t.nominal && t.times.Len > 0 && t.times.StartNumber > 1:
-		// A live list drops its oldest segments, and counts them in startNumber.
-		// When it turns static, only its duration shows that it is still such a window.
-		length := int64(*t.duration)
-		dropped := t.times
-		dropped.Runs = timeline.Regular(t.times.At(0).Time+min(t.times.StartNumber-1, 1<<60/length)*length, length)
-		if dropped.Runs.Len() < dropped.Len {
-			break
-		}
-		if last := dropped.At(dropped.Len - 1); b.live || last.Start < b.end && t.times.At(t.times.Len-1).End+(last.End-last.Start)/2 < b.end && b.end < Forever {
-			t.times = dropped
-		}
+		t.slideWindow(b)
 	}
 	return nil
+}
+
+// slideWindow moves a live list on by the segments that it has dropped, which
+// it counts in startNumber. Once it has turned static, it is still such a
+// window if that is how it comes to end with its period.
+func (t *track) slideWindow(b bounds) {
+	length := int64(*t.duration)
+	slid := t.times
+	slid.Runs = timeline.Regular(t.times.At(0).Time+min(t.times.StartNumber-1, 1<<60/length)*length, length)
+	if slid.Runs.Len() < slid.Len {
+		return
+	}
+	end, last := t.times.At(t.times.Len-1).End, slid.At(slid.Len-1)
+	step := last.End - last.Start
+	if b.live || (last.End-b.end).Abs() <= step && end+step/2 < b.end {
+		t.times = slid
+	}
 }

@@ -17,8 +17,8 @@ type representation struct {
 
 	// ancestors holds all that it depends on, directly or not.
 	ancestors []*representation
-	// rate is the bits a second of its own segments.
-	rate int64
+	// rate is the bits a second of its own segments, and totalRate with its ancestors'.
+	rate, totalRate int64
 }
 
 // adaptationSet holds what the representations of a set share, worked out once.

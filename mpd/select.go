@@ -48,8 +48,10 @@ type selection struct {
 	named        bool              // some period has choice.Representation
 	refusal      error             // why the first period without playable video has none
 
-	timelines    timelines
-	addressBytes int
+	timelines timelines
+
+	// What tracks inherit is counted once for each, against the limits.
+	addressBytes, listEntries int
 }
 
 func (s *selection) selectIn(element *dash.Period) (*period, error) {
@@ -75,7 +77,9 @@ func (s *selection) selectIn(element *dash.Period) (*period, error) {
 		return p, nil
 	}
 	chosen := s.chooseVideo(playable)
-	p.video.ladder = chosen.ladder
+	if p.video.ladder = chosen.ladder; !chosen.ladder {
+		chosen.layers = pathTo(chosen.top())
+	}
 	for i, r := range chosen.layers {
 		t, err := s.newTrack(r, element)
 		if err != nil {
@@ -86,11 +90,11 @@ func (s *selection) selectIn(element *dash.Period) (*period, error) {
 	}
 	if sounds = s.playable(sounds); len(sounds) > 0 {
 		r := s.choice.sound(sounds, &s.warnings)
-		t, err := s.newTrack(r, element)
-		if err != nil {
-			return nil, fmt.Errorf("representation %.40q: %w", r.ID, err)
+		if t, err := s.newTrack(r, element); err != nil {
+			s.warnings.add(fmt.Sprintf("leaving out the sound: representation %.40q: %v", r.ID, err))
+		} else {
+			p.sound.tracks = []*track{t}
 		}
-		p.sound.tracks = []*track{t}
 	}
 	return p, nil
 }

@@ -18,6 +18,7 @@ const (
 	maxDepth    = 64
 	maxToken    = 1 << 20  // bytes of one tag, comment or run of text
 	maxValue    = 16 << 10 // bytes of one attribute or URL that is kept
+	maxLabel    = 256      // bytes of an id, a codec or the like
 )
 
 var errTooLarge = fmt.Errorf("the manifest is larger than the limit of %d MiB; check that the address is that of an .mpd file", MaxSize>>20)

@@ -25,14 +25,17 @@ type filter struct {
 	text     int // bytes of text in the innermost of those
 	segments int
 	elements int
+
+	prologLines int // that the tokeniser did not see
 }
 
 func newFilter(text []byte) *filter {
-	input := &meteredReader{Reader: bytes.NewReader(text)}
+	// The declaration has done its work, and the tokeniser would only quarrel with it.
+	prolog := declaration.Find(text)
+	input := &meteredReader{Reader: bytes.NewReader(text[len(prolog):])}
 	decoder := xml.NewDecoder(input)
 	decoder.Strict = false // signed URLs get pasted in with their bare ampersands
-	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	return &filter{input: input, decoder: decoder, prefixes: map[string]bool{"": true}}
+	return &filter{input: input, decoder: decoder, prologLines: bytes.Count(prolog, []byte("\n")), prefixes: map[string]bool{"": true}}
 }
 
 // Token implements dashxml.TokenReader.
@@ -167,7 +170,7 @@ func (f *filter) explain(err error) error {
 
 func (f *filter) errorf(format string, args ...any) error {
 	line, _ := f.decoder.InputPos()
-	return fmt.Errorf("line %d of the manifest: %w", line, fmt.Errorf(format, args...))
+	return fmt.Errorf("line %d of the manifest: %w", f.prologLines+line, fmt.Errorf(format, args...))
 }
 
 // meteredReader stops the tokeniser, which holds a whole tag in memory, within one that is too long.

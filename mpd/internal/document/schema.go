@@ -29,7 +29,7 @@ const (
 
 var (
 	descriptor   = element{attributes: attributes{"schemeIdUri": verbatim, "value": verbatim}}
-	media        = attributes{"mimeType": lower, "codecs": verbatim, "width": count, "height": count, "frameRate": verbatim, "audioSamplingRate": verbatim}
+	media        = attributes{"mimeType": keyword, "codecs": label, "width": count, "height": count, "frameRate": label, "audioSamplingRate": label}
 	oneSegment   = attributes{"timescale": count, "presentationTimeOffset": ticks, "indexRange": verbatim}
 	manySegments = oneSegment.and(attributes{"duration": count, "startNumber": count, "endNumber": count})
 	resource     = element{attributes: attributes{"sourceURL": verbatim, "range": verbatim}}
@@ -39,7 +39,7 @@ var (
 var schema = map[string]element{
 	"MPD": {
 		attributes: attributes{
-			"type": lower, "availabilityStartTime": verbatim, "availabilityEndTime": verbatim,
+			"type": keyword, "availabilityStartTime": verbatim, "availabilityEndTime": verbatim,
 			"mediaPresentationDuration": duration, "minimumUpdatePeriod": duration,
 			"timeShiftBufferDepth": duration, "suggestedPresentationDelay": duration,
 		},
@@ -51,13 +51,13 @@ var schema = map[string]element{
 	},
 	"AdaptationSet": {
 		attributes: media.and(attributes{
-			"contentType": lower, "lang": verbatim, "selectionPriority": count,
-			"maxWidth": count, "maxHeight": count, "maxFrameRate": verbatim,
+			"contentType": keyword, "lang": label, "selectionPriority": count,
+			"maxWidth": count, "maxHeight": count, "maxFrameRate": label,
 		}),
 		children: strings.Fields(addressing + descriptors + "Role Viewpoint Accessibility Label ContentComponent Representation"),
 	},
 	"Representation": {
-		attributes: media.and(attributes{"id": verbatim, "dependencyId": verbatim, "bandwidth": count}),
+		attributes: media.and(attributes{"id": label, "dependencyId": verbatim, "bandwidth": count}),
 		children:   strings.Fields(addressing + descriptors),
 	},
 	"SegmentBase": {
@@ -75,7 +75,7 @@ var schema = map[string]element{
 	"SegmentTimeline":           {children: strings.Fields("S Pattern")},
 	"S":                         {attributes: attributes{"t": ticks, "d": ticks, "n": ticks, "r": repeats}},
 	"SegmentURL":                {attributes: attributes{"media": verbatim, "mediaRange": verbatim}},
-	"ContentComponent":          {attributes: attributes{"contentType": lower, "lang": verbatim}},
+	"ContentComponent":          {attributes: attributes{"contentType": keyword, "lang": label}},
 	"Initialization":            resource,
 	"RepresentationIndex":       resource,
 	"BaseURL":                   {text: true},

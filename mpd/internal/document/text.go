@@ -33,7 +33,10 @@ var signatures = []struct {
 	{"\x00<", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
-var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']{1,40})`)
+var (
+	declaration      = regexp.MustCompile(`^\s*<\?xml\s[^>]*>`)
+	declaredEncoding = regexp.MustCompile(`\sencoding\s*=\s*["']([^"']{1,40})`)
+)
 
 // decompress undoes gzip, which a saved response or a careless origin leaves on.
 func decompress(data []byte) ([]byte, error) {
@@ -88,7 +91,7 @@ func encodingOf(data []byte) (encoding.Encoding, error) {
 			return s.encoding, nil
 		}
 	}
-	match := declaration.FindSubmatch(data[:min(len(data), 1024)])
+	match := declaredEncoding.FindSubmatch(declaration.Find(data))
 	if match == nil {
 		return nil, nil
 	}

@@ -12,7 +12,16 @@ import (
 
 func verbatim(value string) (string, error) { return value, nil }
 
-func lower(value string) (string, error) { return strings.ToLower(value), nil }
+// label passes a short name, such as every representation of a set may inherit.
+func label(value string) (string, error) {
+	if len(value) > maxLabel {
+		return "", fmt.Errorf("longer than the limit of %d bytes", maxLabel)
+	}
+	return value, nil
+}
+
+// keyword is a label in which case does not matter.
+func keyword(value string) (string, error) { return label(strings.ToLower(value)) }
 
 // count respells an xs:unsignedInt. Scripts write 48.0 for 48, and bandwidths with a fraction.
 func count(value string) (string, error) {
