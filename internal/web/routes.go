@@ -7,7 +7,7 @@ import (
 	"github.com/valyala/fasthttp"
 )
 
-//go:embed pages/*.html pages/*.css pages/*.svg pages/*/*.js
+//go:embed pages
 var pages embed.FS
 
 // contentTypes does not ask the system, as Windows may call a script text/plain.
