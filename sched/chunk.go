@@ -47,6 +47,8 @@ type chunk struct {
 	Chunk
 	layers  []*layer
 	entered time.Duration
+	removed bool
+	booked  int // during a decision of striped: the layers that are whole or expected
 }
 
 // AddChunk puts a chunk in the window, from which it may be fetched. The caller
@@ -75,6 +77,7 @@ func (s *Scheduler) RemoveChunk(id ChunkID) {
 		for _, y := range c.layers {
 			s.cancelAll(&y.requests)
 		}
+		c.removed = true
 		s.chunks = slices.DeleteFunc(s.chunks, func(other *chunk) bool { return other == c })
 	}
 }
@@ -109,6 +112,28 @@ func (s *Scheduler) top(c *chunk) int {
 		}
 	}
 	return top
+}
+
+// best is the layers that make up c at its highest quality.
+func (s *Scheduler) best(c *chunk) []*layer {
+	top := s.top(c)
+	if c.isLadder() && top >= 0 {
+		return c.layers[top : top+1]
+	}
+	return c.layers[:top+1]
+}
+
+func (c *chunk) isLadder() bool { return c.Kind == Ladder }
+
+// nominalRate is the bytes a second of c at quality n, as first estimated.
+func (c *chunk) nominalRate(n int) float64 {
+	bytes := c.layers[n].nominal
+	if !c.isLadder() {
+		for _, y := range c.layers[:n] {
+			bytes += y.nominal
+		}
+	}
+	return float64(bytes) / max(c.Duration, time.Millisecond).Seconds()
 }
 
 // playable is [ChunkStatus.Layers].

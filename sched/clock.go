@@ -20,12 +20,24 @@ type clock struct {
 
 // Play says that playback runs, or will at a known time: each chunk's deadline
 // is anchor plus its start.
-func (s *Scheduler) Play(anchor time.Duration) { s.clock = clock{anchor: anchor} }
+func (s *Scheduler) Play(anchor time.Duration) { s.setClock(clock{anchor: anchor}) }
 
 // Wait says that playback stands at position for an unknown time: before the
 // start, in a stall or a pause, or after a seek. Deadlines slide with the time,
 // and no base layer is given up, until [Scheduler.Play].
-func (s *Scheduler) Wait(position time.Duration) { s.clock = clock{waiting: true, position: position} }
+func (s *Scheduler) Wait(position time.Duration) {
+	s.setClock(clock{waiting: true, position: position})
+}
+
+func (s *Scheduler) setClock(c clock) {
+	if c != s.clock {
+		s.clock = c
+		s.changes++
+	}
+}
+
+// maySkip reports whether a base layer that will be late is worth nothing.
+func (s *Scheduler) maySkip() bool { return s.mode == Skip && !s.clock.waiting }
 
 func (s *Scheduler) deadline(c *chunk) time.Duration {
 	if s.clock.waiting {
@@ -42,12 +54,7 @@ func (s *Scheduler) Ready(now time.Duration) bool {
 	if len(s.chunks) == 0 {
 		return false
 	}
-	var rate, missing float64
-	for _, l := range s.links {
-		if s.usable(l) {
-			rate += l.meter.rate()
-		}
-	}
+	rate, missing := s.pooledRate(), 0.0
 	first := s.chunks[0].Start
 	for _, c := range s.chunks {
 		lead := c.Start - first

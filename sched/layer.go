@@ -7,9 +7,10 @@ type layer struct {
 	chunk *chunk
 	index int
 
-	size  int64 // an estimate unless exact
-	exact bool
-	limit int64 // the size is known to be no more than this
+	nominal int64 // the size that the manifest gave
+	size    int64 // an estimate unless exact
+	exact   bool
+	limit   int64 // the size is known to be no more than this
 
 	have     spans.Set
 	requests []*request
@@ -17,7 +18,7 @@ type layer struct {
 }
 
 func newLayer(c *chunk, index int, size Size) *layer {
-	y := &layer{chunk: c, index: index, size: max(size.Bytes, 1), limit: End}
+	y := &layer{chunk: c, index: index, nominal: max(size.Bytes, 1), size: max(size.Bytes, 1), limit: End}
 	if size.Exact {
 		y.setSize(size.Bytes)
 	}

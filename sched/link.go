@@ -54,6 +54,7 @@ type link struct {
 	Terms
 	allowance
 	meter     meter
+	history   history
 	requests  []*request // oldest first
 	restUntil time.Duration
 	timeouts  int // requests in a row that were given up for silence
@@ -68,6 +69,9 @@ func (s *Scheduler) SetLink(id LinkID, terms Terms) {
 		s.links = append(s.links, l)
 	}
 	terms.Left = max(terms.Left, 0)
+	if terms.MaxLayer != l.MaxLayer || terms.Priority != l.Priority || (terms.Left == 0) != (l.Left == 0) {
+		s.changes++
+	}
 	l.allowance.change(l.Left, terms.Left)
 	l.Terms = terms
 	slices.SortStableFunc(s.links, func(a, b *link) int { return cmp.Compare(a.Priority, b.Priority) })
@@ -78,6 +82,7 @@ func (s *Scheduler) SetLink(id LinkID, terms Terms) {
 func (s *Scheduler) RemoveLink(id LinkID) {
 	if l := s.link(id); l != nil {
 		s.cancelAll(&l.requests)
+		s.changes++
 		s.links = slices.DeleteFunc(s.links, func(other *link) bool { return other == l })
 	}
 }
@@ -130,6 +135,16 @@ func (s *Scheduler) link(id LinkID) *link {
 }
 
 func (s *Scheduler) usable(l *link) bool { return s.now >= l.restUntil && l.spendable() > 0 }
+
+// pooledRate is the predicted bytes a second of all the links that can fetch.
+func (s *Scheduler) pooledRate() (rate float64) {
+	for _, l := range s.links {
+		if (s.usable(l) || len(l.requests) > 0) && !l.silent(s.now) {
+			rate += l.meter.rate()
+		}
+	}
+	return rate
+}
 
 // backlog is the bytes that the link has been asked for and not yet delivered.
 func (l *link) backlog() (bytes int64) {

@@ -12,9 +12,6 @@ const (
 	assumedFor     = 0.02 // seconds of evidence that the assumption counts as
 
 	memory = 1.5 // seconds of fetching after which evidence has faded to 1/e
-
-	// harmonicSpan is the paper's β: how many layers its predictor looks back.
-	harmonicSpan = 5
 )
 
 // A meter predicts a link's rate, in bytes a second, and its latency.
@@ -23,8 +20,6 @@ type meter struct {
 	updated     time.Duration
 	latency     time.Duration
 	measured    bool
-
-	recent []float64 // seconds a byte, for the last few whole requests
 }
 
 func newMeter() meter {
@@ -65,11 +60,4 @@ func (m *meter) answeredIn(latency time.Duration) {
 	} else {
 		m.latency += min(latency-m.latency, m.latency+assumedLatency) / 8
 	}
-}
-
-func (m *meter) finished(bytes int64, took time.Duration) {
-	if len(m.recent) == harmonicSpan {
-		m.recent = append(m.recent[:0], m.recent[1:]...)
-	}
-	m.recent = append(m.recent, max(took, time.Microsecond).Seconds()/float64(bytes))
 }

@@ -52,7 +52,6 @@ func (s *Scheduler) paceCaps() {
 			l.unpaced, l.held = 0, min(max(l.held, 0), float64(l.Left))
 		}
 	}
-	s.added = 0
 }
 
 // credit is what the link can spend without running ahead of its pace.

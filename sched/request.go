@@ -89,9 +89,6 @@ func (s *Scheduler) Done(now time.Duration, id RequestID) {
 		if r.next < r.To && !r.layer.exact {
 			r.layer.endsBy(r.next)
 		}
-		if r.fetched > 0 {
-			r.link.meter.finished(r.fetched, s.now-r.sent)
-		}
 		s.forget(r)
 	}
 }
@@ -102,6 +99,7 @@ func (s *Scheduler) Failed(now time.Duration, id RequestID) {
 	s.advance(now)
 	if r := s.requests[id]; r != nil {
 		r.link.restUntil = max(r.link.restUntil, s.now+restAfterFailure)
+		s.changes++
 		s.forget(r)
 	}
 }
@@ -133,6 +131,7 @@ func (s *Scheduler) cancelAll(requests *[]*request) {
 
 func (s *Scheduler) forget(r *request) {
 	r.link.observe(s.now, 0)
+	r.link.history.record(r, s.now)
 	same := func(other *request) bool { return other == r }
 	r.link.requests = slices.DeleteFunc(r.link.requests, same)
 	r.layer.requests = slices.DeleteFunc(r.layer.requests, same)
@@ -149,9 +148,10 @@ func (s *Scheduler) dropUseless() {
 			switch {
 			case s.now-r.heard > giveUpAfter<<min(l.timeouts, 3):
 				l.timeouts++
+				s.changes++
 				s.cancel(r)
 			case y.index > min(l.MaxLayer, s.top(y.chunk)),
-				r.remaining() > l.Left,
+				l.backlog() > l.Left,
 				s.noRanges && r.From > 0,
 				y.chunk.Kind == Ladder && y.index+1 < y.chunk.playable():
 				s.cancel(r)

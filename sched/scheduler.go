@@ -11,7 +11,9 @@
 package sched
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -41,9 +43,8 @@ type Config struct {
 	Policy Policy
 	Mode   Mode
 
-	// The paper's policies plan Window chunks ahead, once every Replan.
-	// Zero means the paper's values: 5 chunks and 4 s.
-	Window int
+	// Replan is how often the paper's policies plan the window again. Zero
+	// means the paper's 4 s.
 	Replan time.Duration
 }
 
@@ -59,8 +60,9 @@ type Decision struct {
 // the requests in flight. It ignores events about IDs that it does not know.
 // It is not safe for concurrent use.
 type Scheduler struct {
-	mode   Mode
-	policy policy
+	mode    Mode
+	striped striped
+	rounds  *rounds // the paper's policy, if one was chosen
 
 	now      time.Duration
 	clock    clock
@@ -71,15 +73,12 @@ type Scheduler struct {
 
 	ahead    Ahead
 	added    time.Duration // video that entered the window since the last decision
+	reach    time.Duration // the furthest that a deadline in the window has been: the buffer
+	changes  int           // counts the events that spoil a plan
 	maxLayer int
 	noRanges bool
 
 	pending, spare Decision
-}
-
-// A policy starts and cancels requests, and says when it wants to run again.
-type policy interface {
-	decide(s *Scheduler) (wake time.Duration)
 }
 
 // New returns a scheduler with no links and no chunks, waiting at position 0.
@@ -90,9 +89,16 @@ func New(cfg Config) (*Scheduler, error) {
 		requests: map[RequestID]*request{},
 		maxLayer: AllLayers,
 	}
+	s.striped.s = s
+	every := cmp.Or(max(cfg.Replan, 0), paperReplan)
 	switch cfg.Policy {
-	case Striped, "", GroupCast, BufferBased, PredictionBased:
-		s.policy = &striped{}
+	case Striped, "":
+	case GroupCast:
+		s.rounds = &rounds{planner: groupCast{}, every: every}
+	case BufferBased:
+		s.rounds = &rounds{planner: &roundRobin{rate: bufferBased}, every: every}
+	case PredictionBased:
+		s.rounds = &rounds{planner: &roundRobin{rate: predictionBased}, every: every}
 	default:
 		return nil, fmt.Errorf("unknown policy %q", cfg.Policy)
 	}
@@ -105,7 +111,16 @@ func (s *Scheduler) Decide(now time.Duration) Decision {
 	s.advance(now)
 	s.paceCaps()
 	s.dropUseless()
-	s.pending.Wake = s.policy.decide(s)
+	if n := len(s.chunks); n > 0 && s.added > 0 {
+		s.reach = max(s.reach, s.deadline(s.chunks[n-1])-s.now)
+	}
+	s.added = 0
+	// The paper's policies know only layers and deadlines.
+	if s.rounds == nil || s.mode == NoDeadlines || slices.ContainsFunc(s.chunks, (*chunk).isLadder) {
+		s.pending.Wake = s.striped.decide()
+	} else {
+		s.pending.Wake = s.rounds.decide(s)
+	}
 
 	decision := s.pending
 	s.pending = Decision{Cancel: s.spare.Cancel[:0], Start: s.spare.Start[:0]}
@@ -121,6 +136,3 @@ func (s *Scheduler) SetMaxLayer(n int) { s.maxLayer = max(n, 0) }
 func (s *Scheduler) NoRanges() { s.noRanges = true }
 
 func (s *Scheduler) advance(now time.Duration) { s.now = max(s.now, now) }
-
-// seconds converts a float to a duration, saturating well short of overflow.
-func seconds(s float64) time.Duration { return time.Duration(min(s, 1e9) * float64(time.Second)) }

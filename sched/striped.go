@@ -6,80 +6,95 @@ import (
 	"groupcast/sched/internal/spans"
 )
 
-const (
-	minPiece    = 16 << 10
-	maxRequests = 6
-	tick        = 100 * time.Millisecond
-)
+// tick is the longest that a policy goes without a look at its links.
+const tick = 100 * time.Millisecond
 
-// striped cuts layers into ranges, and gives each link the next one just before it runs dry.
-type striped struct{ taken spans.Set }
+// striped cuts layers into ranges, and hands each link its next one just before
+// it runs dry. It keeps no plan. Each decision lists the missing layers in order
+// of value, books them onto the links' predicted time in that order, and sends
+// only what a link needs now, so a wrong prediction costs one short range.
+type striped struct {
+	s *Scheduler
 
-func (p *striped) decide(s *Scheduler) time.Duration {
-	for _, l := range s.links {
-		for i := len(l.requests) - 1; i >= 0; i-- {
-			r := l.requests[i]
-			r.doubted = r.quiet(s.now)
-			if n := r.remaining(); n > 0 && r.layer.have.Covers(r.next, r.next+n) {
-				s.cancel(r)
-			}
-		}
-	}
-	var rate, queued float64
-	for _, l := range s.links {
-		rate += l.meter.rate()
-	}
-	feed := func(y *layer) {
-		if y.whole() {
-			return
-		}
-		need := float64(y.missing())
-		if y.index > 0 && s.mode != NoDeadlines && y.chunk.Kind != Ladder && !y.begun() &&
-			s.now+seconds(1.5*(queued+need)/rate) > s.deadline(y.chunk) {
-			return
-		}
-		queued += need
-		for _, l := range s.links {
-			p.feed(s, l, y)
-		}
-	}
-	for n := range 64 {
-		for _, c := range s.chunks {
-			top := s.top(c)
-			switch {
-			case c.Kind == Ladder && n == 0 && top >= 0 && s.mode == NoDeadlines:
-				feed(c.layers[top])
-			case c.Kind == Ladder && n > 0:
-			case s.mode == NoDeadlines && n == 0:
-				for _, y := range c.layers[:top+1] {
-					feed(y)
-				}
-			case s.mode != NoDeadlines && n <= top && (n == 0 || c.layers[n-1].begun()):
-				feed(c.layers[n])
+	drain    float64 // with no deadlines: seconds until the window is fetched
+	lastRung int
+
+	// Scratch space, kept between decisions.
+	lanes lanes
+	jobs  []job
+	taken spans.Set
+}
+
+func (p *striped) decide() time.Duration {
+	s := p.s
+	p.drain = p.timeToDrain()
+	p.reviewRequests()
+	p.lanes = p.lanes.survey(s)
+	if p.lanes.anyHungry() {
+		p.listJobs()
+		for _, j := range p.jobs {
+			if p.place(j); !p.lanes.anyHungry() {
+				break
 			}
 		}
 	}
 	return s.now + tick
 }
 
-func (p *striped) feed(s *Scheduler, l *link, y *layer) {
-	rate := l.meter.rate()
-	if !s.usable(l) || y.index > l.MaxLayer || len(l.requests) >= maxRequests ||
-		float64(l.backlog()) > rate*(l.meter.latency+tick).Seconds() || y.index > 0 && l.credit() < minPiece {
-		return
+// slack is the seconds until c is due. With no deadlines it is made up, so that
+// the links finish the window together.
+func (p *striped) slack(c *chunk) float64 {
+	if p.s.mode == NoDeadlines {
+		return 2*p.drain + grace.Seconds()
 	}
+	return (p.s.deadline(c) - p.s.now).Seconds()
+}
+
+func (p *striped) timeToDrain() float64 {
+	if p.s.mode != NoDeadlines {
+		return 0
+	}
+	var missing int64
+	for _, c := range p.s.chunks {
+		for _, y := range p.s.best(c) {
+			missing += y.missing()
+		}
+	}
+	return float64(missing) / max(p.s.pooledRate(), 1)
+}
+
+// reviewRequests stops counting on requests that have gone quiet or will be
+// late, so that other links race them for their remaining bytes. It cancels the
+// losers of such races.
+func (p *striped) reviewRequests() {
+	now := p.s.now
+	for _, l := range p.s.links {
+		ends := float64(l.backlog()) / l.meter.rate()
+		for i := len(l.requests) - 1; i >= 0; i-- {
+			r := l.requests[i]
+			r.doubted = r.quiet(now) || ends > max(p.slack(r.layer.chunk)*doubtAt, doubtFloor)
+			// On a silent link, the last request stays to tell when the signal is back.
+			if r.overtaken() && (len(l.requests) > 1 || !r.quiet(now)) {
+				p.s.cancel(r)
+			}
+		}
+	}
+}
+
+// overtaken reports whether others have brought all that r still would.
+func (r *request) overtaken() bool {
+	n := r.remaining()
+	return n > 0 && r.layer.have.Covers(r.next, r.next+n)
+}
+
+// unclaimed returns the first range of y that is neither in hand nor expected,
+// and the size of all such ranges.
+func (p *striped) unclaimed(y *layer) (first spans.Span, total int64) {
 	p.taken = append(p.taken[:0], y.have...)
 	for _, r := range y.requests {
 		if !r.doubted {
 			p.taken.Add(r.next, r.To)
 		}
 	}
-	gap := p.taken.FirstGap(y.size)
-	switch {
-	case gap.Len() == 0:
-	case !s.noRanges:
-		s.start(l, y, gap.From, gap.From+min(gap.Len(), max(int64(rate/2), minPiece), l.spendable()))
-	case l.spendable() >= y.size:
-		s.start(l, y, 0, End)
-	}
+	return p.taken.FirstGap(y.size), y.size - p.taken.Count(0, y.size)
 }

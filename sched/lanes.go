@@ -1,0 +1,125 @@
+package sched
+
+import "math"
+
+// maxRequests bounds the connections that a link needs. More than two are used
+// only when layers are short beside the link's latency.
+const maxRequests = 8
+
+// A lane is a link's predicted time and data, as one decision books them.
+// Times are seconds from now.
+type lane struct {
+	*link
+	rate   float64 // bytes a second
+	free   float64 // when it can start on more
+	paced  float64 // bytes that it can spend within its pace
+	left   float64 // bytes that it can spend at all
+	hungry bool    // it needs another request now if it is to stay busy
+}
+
+// lanes are in order of priority, so each prefix is a set of preferred links.
+type lanes []lane
+
+// survey refills ls from the links that can take requests.
+func (ls lanes) survey(s *Scheduler) lanes {
+	ls = ls[:0]
+	for _, l := range s.links {
+		if !s.usable(l) {
+			continue
+		}
+		n := lane{link: l, rate: l.meter.rate(), paced: max(l.credit(), 0), left: float64(l.spendable())}
+		n.free = max(float64(l.backlog())/n.rate, l.meter.latency.Seconds())
+		n.checkHunger(s)
+		if l.silent(s.now) {
+			n.rate = 1
+		}
+		ls = append(ls, n)
+	}
+	return ls
+}
+
+func (n *lane) checkHunger(s *Scheduler) {
+	var flowing int64
+	quiet := 0
+	for _, r := range n.requests {
+		if r.quiet(s.now) {
+			quiet++
+		} else {
+			flowing += r.remaining()
+		}
+	}
+	// One quiet request may be the origin's fault, so the link gets another try.
+	n.hungry = quiet <= 1 && len(n.requests) < maxRequests &&
+		float64(flowing) <= n.rate*(n.meter.latency.Seconds()+leadTime)
+}
+
+func (ls lanes) anyHungry() bool {
+	for i := range ls {
+		if ls[i].hungry {
+			return true
+		}
+	}
+	return false
+}
+
+// A crew is the lanes that may work on one layer.
+type crew struct {
+	lanes    lanes
+	layer    int
+	overdraw bool // they may spend ahead of their pace
+}
+
+// budget is the bytes that n may give the crew.
+func (c crew) budget(n *lane) float64 {
+	switch {
+	case c.layer > n.MaxLayer:
+		return 0
+	case c.overdraw:
+		return n.left
+	}
+	return n.paced
+}
+
+// share is the bytes that n can fetch for the crew by a time.
+func (c crew) share(n *lane, by float64) float64 {
+	return max(min(n.rate*(by-n.free), c.budget(n)), 0)
+}
+
+// carries is the bytes that the crew can fetch by a time.
+func (c crew) carries(by float64) (bytes float64) {
+	for i := range c.lanes {
+		bytes += c.share(&c.lanes[i], by)
+	}
+	return bytes
+}
+
+// finish is when the crew can have fetched need bytes, with all its lanes ending
+// together, or else when it will have spent all it may.
+func (c crew) finish(need float64) (at float64) {
+	for {
+		rate, change := 0.0, math.Inf(1)
+		for i := range c.lanes {
+			n := &c.lanes[i]
+			switch spent := n.free + c.budget(n)/n.rate; {
+			case spent <= max(at, n.free):
+			case at < n.free:
+				change = min(change, n.free)
+			default:
+				rate, change = rate+n.rate, min(change, spent)
+			}
+		}
+		if math.IsInf(change, 1) {
+			return at
+		}
+		if rate > 0 && rate*(change-at) >= need {
+			return at + need/rate
+		}
+		need, at = need-rate*(change-at), change
+	}
+}
+
+// book takes bytes out of the lane's time and data.
+func (n *lane) book(bytes float64) {
+	n.free += bytes / n.rate
+	n.paced, n.left = max(n.paced-bytes, 0), n.left-bytes
+}

@@ -1,0 +1,120 @@
+package sim
+
+import (
+	"time"
+
+	"groupcast/sched"
+)
+
+// A wait ends as a skip if no phone is even asked for anything for this long,
+// as when the caps are spent.
+const hopelessAfter = 10 * time.Second
+
+// A player is the gateway's part: it feeds the window, keeps the playback
+// clock, and carries out decisions.
+type player struct {
+	Setup
+	scheduler *sched.Scheduler
+	network   *network
+	estimates []sched.Size
+	result    Result
+
+	now         time.Duration
+	next, added int           // the chunk to play, and the first that is not yet in the window
+	anchor      time.Duration // the deadline of chunk 0, as stalls have moved it
+	waiting     bool
+	waitingFrom time.Duration
+	started     bool
+}
+
+func newPlayer(setup Setup, scheduler *sched.Scheduler) *player {
+	p := &player{Setup: setup, scheduler: scheduler, estimates: setup.Video.estimates(), result: blankResult(setup)}
+	p.network = newNetwork(setup, scheduler, p.result.Chunks)
+	for id, phone := range setup.Phones {
+		scheduler.SetLink(sched.LinkID(id), phone.Terms)
+	}
+	if setup.NoRanges {
+		scheduler.NoRanges()
+	}
+	p.anchor, p.started, p.waiting = setup.Startup, setup.Startup > 0, setup.Startup == 0
+	if p.started {
+		scheduler.Play(p.anchor)
+	}
+	return p
+}
+
+func (p *player) play() Result {
+	for p.present(); p.next < len(p.Video.Sizes); p.present() {
+		p.fillWindow()
+		decision := p.scheduler.Decide(p.now)
+		p.network.carryOut(p.now, decision)
+
+		until := decision.Wake
+		if !p.waiting {
+			until = min(until, p.deadline(p.next))
+			if p.added < len(p.Video.Sizes) {
+				until = min(until, p.deadline(p.added)-p.Buffer)
+			}
+		}
+		p.now = p.network.advance(p.now, until)
+	}
+	return p.result
+}
+
+func (p *player) deadline(chunk int) time.Duration { return p.anchor + p.Video.start(chunk) }
+
+// present plays, skips or waits for the next chunk, if its time has come.
+func (p *player) present() {
+	if p.waiting {
+		p.anchor = p.now - p.Video.start(p.next)
+	}
+	if p.now < p.deadline(p.next) {
+		return
+	}
+	id := sched.ChunkID(p.next)
+	layers := p.scheduler.ChunkStatus(id).Layers
+	if !p.waiting && layers == 0 && p.Mode == sched.Stall {
+		p.waiting, p.waitingFrom = true, p.now
+		p.scheduler.Wait(p.Video.start(p.next))
+	}
+	if p.waiting && !p.endWait(layers > 0) {
+		return
+	}
+	p.result.Chunks[p.next].Deadline, p.result.Chunks[p.next].Layers = p.now, layers
+	p.scheduler.RemoveChunk(id)
+	p.next++
+}
+
+// endWait resumes playback if it can go on, or never will.
+func (p *player) endWait(playable bool) bool {
+	resumed := p.now
+	if !playable || !p.started && !p.scheduler.Ready(p.now) {
+		if !p.network.hopeless(p.now, p.waitingFrom) {
+			return false
+		}
+		resumed = max(p.waitingFrom, p.network.lastByte)
+	}
+	if p.started {
+		p.result.Stall += resumed - p.waitingFrom
+	} else {
+		p.result.Startup = resumed
+	}
+	p.waiting, p.started = false, true
+	p.scheduler.Play(p.anchor)
+	return true
+}
+
+func (p *player) fillWindow() {
+	kind := sched.Layered
+	if p.Video.Ladder {
+		kind = sched.Ladder
+	}
+	for p.added < len(p.Video.Sizes) && p.deadline(p.added)-p.Buffer <= p.now {
+		p.scheduler.AddChunk(p.now, sched.Chunk{
+			ID: sched.ChunkID(p.added), Kind: kind, Start: p.Video.start(p.added), Duration: p.Video.Chunk, Sizes: p.estimates,
+		})
+		p.added++
+		rest := len(p.Video.Sizes) - p.added
+		p.scheduler.SetAhead(sched.Ahead{Duration: p.Video.start(rest), BaseBytes: int64(rest) * p.estimates[0].Bytes})
+	}
+}
