@@ -31,6 +31,7 @@ type commandLine struct {
 	Relay relayCommand `cmd:"" help:"Lend this phone's data to a gateway."`
 
 	// Manifests.
+	Inspect inspectCommand `cmd:"" help:"List a manifest's chunks, layers and sizes."`
 
 	// Streams.
 

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+
+	"groupcast/fetcher"
+	"groupcast/internal/source"
+	"groupcast/mpd"
+)
+
+type inspectCommand struct {
+	MPD   string `arg:"" name:"mpd" help:"The manifest: a URL or a file."`
+	JSON  bool   `help:"Print every URL and size as JSON."`
+	Probe bool   `help:"Ask the origin for exact sizes."`
+
+	Origin originFlags `embed:"" group:"Origin"`
+}
+
+func (i *inspectCommand) Run(ctx context.Context, c *console) error {
+	roots, err := i.Origin.rootsPEM()
+	if err != nil {
+		return err
+	}
+	link, err := fetcher.NewDirect(fetcher.DirectConfig{AllowPrivate: true, RootsPEM: roots})
+	if err != nil {
+		return err
+	}
+	defer link.Close()
+	session, err := fetcher.NewSession(fetcher.SessionConfig{Manifest: i.MPD, Header: i.Origin.header(), PassQuery: i.Origin.PassQuery})
+	if err != nil {
+		return err
+	}
+	manifest, err := source.Load(ctx, source.Over(session, link), i.MPD, i.Origin.sourceOptions())
+	if err != nil {
+		return err
+	}
+	for _, warning := range manifest.Playlist.Warnings() {
+		c.log.Warn().Msg(warning)
+	}
+	listing, err := listChunks(manifest)
+	if err != nil {
+		return err
+	}
+	if i.Probe {
+		size := func(ctx context.Context, r mpd.Resource) (int64, error) { return manifest.Size(ctx, session, link, r) }
+		if err := listing.probe(ctx, c, size); err != nil {
+			return err
+		}
+	}
+	result := newInspection(manifest, listing)
+	if !i.JSON {
+		return result.print(c.out)
+	}
+	encoder := json.NewEncoder(c.out)
+	encoder.SetEscapeHTML(false) // URLs are full of ampersands
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
+}
