@@ -27,7 +27,7 @@ type Edges struct {
 // Deblock filters a macroblock (8.7.2), given the offsets of its luma and its
 // Cb. The surface must have four samples to the left of and above both, but
 // those are written only if edge 0 on that side has some strength.
-func Deblock(s *Surface, luma, chroma int, e *Edges) { deblockGo(s, luma, chroma, e) }
+func Deblock(s *Surface, luma, chroma int, e *Edges) { deblock(s, luma, chroma, e) }
 
 func deblockGo(s *Surface, luma, chroma int, e *Edges) {
 	across, along := 1, s.Stride

@@ -1,7 +1,12 @@
 // Package dsp holds the sample arithmetic of H.264 and SVC: prediction,
 // transforms, deblocking and resampling. Kernels keep no state, and none
 // touches memory outside its arguments, whatever their values.
+//
+// The hot kernels have assembly, which the generators in _asm write, and a twin
+// in plain Go, which the purego build tag selects.
 package dsp
+
+//go:generate go run -C _asm ./amd64 -out ../kernels_amd64.s
 
 // Surface is a buffer of 8-bit samples, in which kernels address a block by the
 // offset of its top left sample. Luma and chroma rows have the same stride: a

@@ -12,13 +12,13 @@ type Block struct {
 // samples before the block to three after it, in both directions. With average
 // set, the result is the rounded mean of the prediction and what dst held.
 func PredictLuma(dst *Surface, at int, src *Surface, from int, b Block, average bool) {
-	predictLumaGo(dst, at, src, from, b, average)
+	predictLuma(dst, at, src, from, b, average)
 }
 
 // PredictChroma interpolates a block of both Cb and Cr (8.4.2.2.2). It may read
 // one sample past the block, in both directions.
 func PredictChroma(dst *Surface, at int, src *Surface, from int, b Block, average bool) {
-	predictChromaGo(dst, at, src, from, b, average)
+	predictChroma(dst, at, src, from, b, average)
 }
 
 // lumaBlock is a prediction in the making.

@@ -19,13 +19,13 @@ var lumaTaps = [16][4]int8{
 // ResampleLuma makes 16×16 samples of inter-layer intra prediction (G.8.6.2.3).
 // It may read src from one sample before offset 0 to two after the last offset.
 func ResampleLuma(dst *Surface, at int, src *Surface, from int, x, y *Axis) {
-	resampleLumaGo(dst, at, src, from, x, y)
+	resampleLuma(dst, at, src, from, x, y)
 }
 
 // ResampleChroma is ResampleLuma for 8×8 samples of both Cb and Cr. It may read
 // one sample past the last offset.
 func ResampleChroma(dst *Surface, at int, src *Surface, from int, x, y *Axis) {
-	resampleChromaGo(dst, at, src, from, x, y)
+	resampleChroma(dst, at, src, from, x, y)
 }
 
 func resampleLumaGo(dst *Surface, at int, src *Surface, from int, x, y *Axis) {
@@ -82,7 +82,7 @@ type ResidualGrid struct {
 // (G.8.6.3.3), for a size of 8 or 16. It may read one sample past the last
 // offset, and src must have Slack samples after that.
 func ResampleResidual(dst *Residual, at int, src *Residual, from, size int, g *ResidualGrid) {
-	resampleResidualGo(dst, at, src, from, size, g)
+	resampleResidual(dst, at, src, from, size, g)
 }
 
 func resampleResidualGo(dst *Residual, at int, src *Residual, from, size int, g *ResidualGrid) {

@@ -22,26 +22,26 @@ type Residual struct {
 
 // Add4x4 transforms one of the four blocks (8.5.12.2), adds it to the 4×4
 // samples at the given offset, and zeroes its coefficients.
-func Add4x4(dst *Surface, at int, c *Coeffs, block int) { add4x4Go(dst, at, c, block) }
+func Add4x4(dst *Surface, at int, c *Coeffs, block int) { add4x4(dst, at, c, block) }
 
 // AddFour4x4 transforms four 4×4 blocks, adds them to 8×8 samples, and zeroes c.
 // Bit n of the result says whether block n had a residual sample other than 0.
-func AddFour4x4(dst *Surface, at int, c *Coeffs) uint8 { return addFour4x4Go(dst, at, c) }
+func AddFour4x4(dst *Surface, at int, c *Coeffs) uint8 { return addFour4x4(dst, at, c) }
 
 // Add8x8 transforms an 8×8 block (8.5.13.2), adds it, and zeroes c. It reports
 // whether any residual sample was other than 0.
-func Add8x8(dst *Surface, at int, c *Coeffs) bool { return add8x8Go(dst, at, c) }
+func Add8x8(dst *Surface, at int, c *Coeffs) bool { return add8x8(dst, at, c) }
 
 // AccumulateFour4x4 transforms four 4×4 blocks, adds them to a residual,
 // clipping to ±255 (G.8.5.3), and zeroes c.
-func AccumulateFour4x4(dst *Residual, at int, c *Coeffs) { accumulateFour4x4Go(dst, at, c) }
+func AccumulateFour4x4(dst *Residual, at int, c *Coeffs) { accumulateFour4x4(dst, at, c) }
 
 // Accumulate8x8 is AccumulateFour4x4 for an 8×8 block.
-func Accumulate8x8(dst *Residual, at int, c *Coeffs) { accumulate8x8Go(dst, at, c) }
+func Accumulate8x8(dst *Residual, at int, c *Coeffs) { accumulate8x8(dst, at, c) }
 
 // AddResidual adds 8×8 residual samples to dst. Its result is as AddFour4x4's.
 func AddResidual(dst *Surface, at int, src *Residual, from int) uint8 {
-	return addResidualGo(dst, at, src, from)
+	return addResidual(dst, at, src, from)
 }
 
 func butterfly4(a, b, c, d int16) (w, x, y, z int16) {

@@ -11,7 +11,7 @@ type Weights struct {
 // Weigh mixes a block of one plane of dst with one of src, into dst. Sides are
 // 2, 4, 8 or 16. To weigh a single prediction, pass it twice with B = 0.
 func Weigh(dst *Surface, at int, src *Surface, from, width, height int, w *Weights) {
-	weighGo(dst, at, src, from, width, height, w)
+	weigh(dst, at, src, from, width, height, w)
 }
 
 func weighGo(dst *Surface, at int, src *Surface, from, width, height int, w *Weights) {

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// kernel defines a function that package dsp declares.
+func kernel(name, signature string, body func()) {
+	TEXT(name, NOSPLIT, signature)
+	labels = 0
+	body()
+	VZEROUPPER()
+	RET()
+}
+
+// arg loads an argument, or a field of one such as "b.Width".
+func arg(path string) reg.GPVirtual {
+	name, field, ok := strings.Cut(path, ".")
+	param, out := Param(name), GP64()
+	if ok {
+		param = param.Field(field)
+	}
+	Load(param, out)
+	return out
+}
+
+var labels int
+
+func newLabel(name string) LabelRef {
+	labels++
+	return LabelRef(fmt.Sprint(name, labels))
+}
+
+// unless emits code that the given jump skips.
+func unless(jump func(Op), body func()) {
+	skip := newLabel("skip")
+	jump(skip)
+	body()
+	Label(string(skip))
+}
+
+// ifEqual emits a choice on whether a register has a value.
+func ifEqual(r Op, value int, then, otherwise func()) {
+	done := newLabel("done")
+	CMPQ(r, Imm(uint64(value)))
+	unless(JNE, func() {
+		then()
+		JMP(done)
+	})
+	otherwise()
+	Label(string(done))
+}
+
+// countDown repeats its body, at least once, until steps have used up the counter.
+func countDown(counter Op, step int, body func()) {
+	loop := newLabel("loop")
+	Label(string(loop))
+	body()
+	SUBQ(Imm(uint64(step)), counter)
+	JG(loop)
+}
+
+// countUp repeats its body for i = 0, step, … while i < limit, and at least once.
+func countUp(limit Op, step int, body func(i reg.GPVirtual)) {
+	i, loop := GP64(), newLabel("loop")
+	XORL(i.As32(), i.As32())
+	Label(string(loop))
+	body(i)
+	ADDQ(Imm(uint64(step)), i)
+	CMPQ(i, limit)
+	JL(loop)
+}
