@@ -38,6 +38,7 @@ type commandLine struct {
 	// Packaging.
 
 	// Research.
+	Simulate simulateCommand `cmd:"" help:"Compare scheduling policies on bandwidth traces, in simulated time."`
 }
 
 // usageError is a mistake on the command line that the grammar cannot catch.

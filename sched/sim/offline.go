@@ -7,7 +7,7 @@ import (
 	"groupcast/sched/internal/paper"
 )
 
-// longestStall bounds the search for a stall that caps or dead phones rule out.
+// longestStall bounds a run's stalls, which caps or dead phones could make endless.
 const longestStall = time.Hour
 
 // offline takes the paper's plan as played, which it is when rates are known:

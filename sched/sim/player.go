@@ -89,7 +89,7 @@ func (p *player) present() {
 func (p *player) endWait(playable bool) bool {
 	resumed := p.now
 	if !playable || !p.started && !p.scheduler.Ready(p.now) {
-		if !p.network.hopeless(p.now, p.waitingFrom) {
+		if !p.network.hopeless(p.now, p.waitingFrom) && p.result.Stall+p.now-p.waitingFrom < longestStall {
 			return false
 		}
 		resumed = max(p.waitingFrom, p.network.lastByte)

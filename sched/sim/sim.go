@@ -7,10 +7,12 @@
 package sim
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 	"time"
 
-	"groupcast/internal/trace"
 	"groupcast/sched"
 )
 
@@ -36,8 +38,18 @@ type Setup struct {
 
 // A Phone is a link that replays a trace.
 type Phone struct {
-	Trace *trace.Trace
+	Trace Trace
 	Terms sched.Terms
+}
+
+// A Trace is a link's rate over time, from 0.
+type Trace interface {
+	// At returns the rate at a time, in bits a second, and when it next may change.
+	At(at time.Duration) (rate float64, until time.Duration)
+	// Bytes returns how much the link can carry until a time.
+	Bytes(until time.Duration) float64
+	// Length returns the time after which the trace repeats.
+	Length() time.Duration
 }
 
 // A Result is what was played, and who fetched what.
@@ -56,8 +68,8 @@ type Played struct {
 
 // Run simulates a playback.
 func Run(setup Setup) (Result, error) {
-	if setup.Video.Ladder && setup.Policy != sched.Striped {
-		return Result{}, fmt.Errorf("policy %s needs layers; only %s plays a ladder", setup.Policy, sched.Striped)
+	if err := setup.Check(); err != nil {
+		return Result{}, err
 	}
 	switch setup.Policy {
 	case Offline:
@@ -70,6 +82,27 @@ func Run(setup Setup) (Result, error) {
 		return Result{}, err
 	}
 	return newPlayer(setup, scheduler).play(), nil
+}
+
+// Check returns the reason, if any, why the setup cannot be run.
+func (s Setup) Check() error {
+	switch {
+	case len(s.Phones) == 0:
+		return errors.New("there are no phones")
+	case len(s.Video.Sizes) == 0 || s.Video.layers() == 0 || s.Video.Chunk <= 0:
+		return errors.New("the video is empty")
+	case slices.ContainsFunc(s.Video.Sizes, func(row []int64) bool { return len(row) != s.Video.layers() }):
+		return errors.New("the chunks differ in their number of layers")
+	case s.Buffer <= 0 || s.Startup < 0 || s.Latency < 0:
+		return errors.New("the buffer must be positive, and the start-up delay and latency not negative")
+	case s.Mode != sched.Skip && s.Mode != sched.Stall:
+		return errors.New("the mode must be skip or stall")
+	case s.Video.Ladder && cmp.Or(s.Policy, sched.Striped) != sched.Striped:
+		return fmt.Errorf("policy %s needs layers; only %s plays a ladder", s.Policy, sched.Striped)
+	case s.Startup == 0 && (s.Policy == Offline || s.Policy == Ceiling):
+		return fmt.Errorf("policy %s needs a fixed start-up delay", s.Policy)
+	}
+	return nil
 }
 
 // blankResult has every chunk skipped at its deadline, and nothing fetched.

@@ -43,7 +43,7 @@ func (v Video) AsLadder() Video {
 	for i := range v.Sizes {
 		rungs := make([]int64, v.layers())
 		for n := range rungs {
-			rungs[n] = v.playedBytes(i, n+1)
+			rungs[n] = v.PlayedBytes(i, n+1)
 		}
 		ladder.Sizes = append(ladder.Sizes, rungs)
 	}
@@ -57,8 +57,8 @@ func (v Video) start(chunk int) time.Duration { return time.Duration(chunk) * v.
 
 func (v Video) layers() int { return len(v.Sizes[0]) }
 
-// playedBytes is the size of a chunk as played with so many layers.
-func (v Video) playedBytes(chunk, layers int) (bytes int64) {
+// PlayedBytes returns the size of a chunk as played with so many layers.
+func (v Video) PlayedBytes(chunk, layers int) (bytes int64) {
 	if v.Ladder && layers > 0 {
 		return v.Sizes[chunk][layers-1]
 	}

@@ -1,6 +1,10 @@
-package sim
+package study
 
-import "math"
+import (
+	"math"
+
+	"groupcast/sched/sim"
+)
 
 // A Score is the paper's measures of one run, or their mean over many.
 type Score struct {
@@ -15,17 +19,17 @@ type Score struct {
 	Wasted       float64   // bytes fetched and not played
 }
 
-// Score measures a run of the video.
-func (r Result) Score(video Video) Score {
+// Measure scores a run of the video.
+func Measure(r sim.Result, video sim.Video) Score {
 	s := Score{
 		Stall: r.Stall.Seconds(), Startup: r.Startup.Seconds(),
-		LayerPercent: make([]float64, video.layers()+1),
+		LayerPercent: make([]float64, len(video.Sizes[0])+1),
 		Fetched:      make([]float64, len(r.Chunks[0].Fetched[0])),
 	}
 	mbps := 8 / 1e6 / video.Length().Seconds()
 	var previous float64
 	for i, c := range r.Chunks {
-		played := float64(video.playedBytes(i, c.Layers))
+		played := float64(video.PlayedBytes(i, c.Layers))
 		s.Rate += played * mbps
 		if i > 0 && c.Layers != r.Chunks[i-1].Layers {
 			s.Switch += math.Abs(played-previous) * mbps
