@@ -3,6 +3,7 @@
 package pairing
 
 import (
+	"crypto/sha256"
 	"encoding/base32"
 	"errors"
 	"net"
@@ -61,13 +62,20 @@ func ParseLink(text string) (Link, error) {
 	return link, nil
 }
 
+// Alias returns the name by which a relay with this secret ID goes at this
+// link's gateway. It tells that gateway nothing of its name at another.
+func (l Link) Alias(id string) string {
+	digest := sha256.Sum256([]byte(l.Pin + id))
+	return alphabet.EncodeToString(digest[:pinSize])
+}
+
 // IsHost reports whether a link can carry host: an IP address or a DNS name.
 func IsHost(host string) bool {
-	if _, err := netip.ParseAddr(host); err == nil {
-		return true
-	}
 	const letters, rest = "abcdefghijklmnopqrstuvwxyz", "0123456789.-_"
 	host = strings.ToLower(host)
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return strings.Trim(ip.Zone(), letters+rest) == ""
+	}
 	return strings.ContainsAny(host, letters) && strings.Trim(host, letters+rest) == ""
 }
 
