@@ -36,6 +36,11 @@ func (l *Local) Fetch(ctx context.Context, req fetcher.Request) (*fetcher.Respon
 		defer e.finish()
 		return nil, e.explain(err)
 	}
+	if target, err := url.Parse(req.URL); err == nil {
+		l.mu.Lock()
+		l.site = cleanText(target.Hostname(), maxMessageLength)
+		l.mu.Unlock()
+	}
 	e.body, response.Body = response.Body, e
 	return response, nil
 }
@@ -58,9 +63,6 @@ func (l *Local) begin(ctx context.Context, req fetcher.Request) (*exchange, *fet
 	}
 	if l.state().Halt == CapReached {
 		return nil, nil, failure(fetcher.Capped, "the data cap is reached")
-	}
-	if target, err := url.Parse(req.URL); err == nil {
-		l.site = cleanText(target.Hostname(), maxMessageLength)
 	}
 	e := &exchange{layer: req.Layer}
 	e.ctx, e.cancel = context.WithCancelCause(ctx)

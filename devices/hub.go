@@ -3,6 +3,8 @@ package devices
 import (
 	"cmp"
 	"context"
+	"crypto/x509"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -128,6 +130,9 @@ func (h *Hub) Close() error {
 func (h *Hub) open(config HubConfig) (*quic.Listener, error) {
 	if len(config.RootsPEM) > maxRootsSize {
 		return nil, fmt.Errorf("the certificates to trust take more than %d bytes: give only the origin's", maxRootsSize)
+	}
+	if len(config.RootsPEM) > 0 && !x509.NewCertPool().AppendCertsFromPEM(config.RootsPEM) {
+		return nil, errors.New("--ca-file holds no certificate in PEM form")
 	}
 	addrs, err := advertised(h.socket.LocalAddr(), config.Advertise)
 	if err != nil {

@@ -54,6 +54,7 @@ type Local struct {
 
 	mu        sync.Mutex
 	origin    *fetcher.Direct
+	roots     string // that origin trusts
 	terms     Terms
 	paused    bool
 	battery   Battery
@@ -75,7 +76,7 @@ func OpenLocal(config LocalConfig) (*Local, error) {
 	book.SetCap(config.Terms.Cap)
 	l := &Local{config: config, changed: newSignal(), terms: config.Terms, exchanges: make(map[*exchange]struct{})}
 	l.meter = &meter{Ledger: book, Limiter: pace.New(config.Rate), changed: l.changed, log: config.Log}
-	if err := l.trust(config.RootsPEM); err != nil {
+	if err := l.trust(string(config.RootsPEM)); err != nil {
 		_ = book.Close() // nothing was drawn
 		return nil, err
 	}
@@ -112,7 +113,7 @@ func (l *Local) state() State {
 	s := State{Name: cmp.Or(l.config.Name, unnamed), Terms: l.terms, Battery: l.battery}
 	s.Used, _ = l.meter.Used()
 	switch {
-	case s.Left() < leastUseful:
+	case s.Left() < fetcher.CapMargin && len(l.exchanges) == 0: // those under way have their bytes reserved
 		s.Halt = CapReached
 	case l.paused:
 		s.Halt = Paused
@@ -175,25 +176,27 @@ func (l *Local) change(apply func()) {
 	l.changed.raise()
 }
 
-// trust replaces the connections to origins with ones that accept these roots beside the system's.
-func (l *Local) trust(rootsPEM []byte) error {
+// trust makes the link accept these roots beside the system's, and no earlier ones.
+func (l *Local) trust(rootsPEM string) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.origin != nil && l.roots == rootsPEM {
+		return nil
+	}
 	origin, err := fetcher.NewDirect(fetcher.DirectConfig{
 		Uplink:       l.config.Uplink,
 		AllowPrivate: l.config.AllowPrivate,
 		OnlyHosts:    l.config.OnlyHosts,
-		RootsPEM:     rootsPEM,
+		RootsPEM:     []byte(rootsPEM),
 		Meter:        l.meter,
 		Dial:         l.config.Dial,
 	})
 	if err != nil {
 		return err
 	}
-	l.mu.Lock()
-	former := l.origin
-	l.origin = origin
-	l.mu.Unlock()
-	if former != nil {
-		return former.Close()
+	if l.origin != nil {
+		_ = l.origin.Close() // idle connections only
 	}
+	l.origin, l.roots = origin, rootsPEM
 	return nil
 }

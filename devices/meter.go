@@ -11,13 +11,8 @@ import (
 	"groupcast/devices/internal/pace"
 )
 
-const (
-	// leastUseful is the allowance below which no request can be made, so that the cap counts as reached.
-	leastUseful = 4 << 10
-
-	// newsworthy is how many bytes may be spent before the state counts as changed.
-	newsworthy = 64 << 10
-)
+// newsworthy is how many bytes may be spent before the state counts as changed.
+const newsworthy = 64 << 10
 
 // A Rate says when bytes that start to pass at start will have passed. Time
 // runs from the link's first request.

@@ -34,15 +34,20 @@ type RelayConfig struct {
 	// Socket, if set, is how the gateway is reached. Run closes it.
 	Socket net.PacketConn
 
+	// Patience, unless 0, is how long to try a gateway that has never answered.
+	// One that has is waited for without end.
+	Patience time.Duration
+
 	Log zerolog.Logger
 }
 
 // A Relay is the phone's end of the protocol. It is safe for concurrent use.
 type Relay struct {
-	link   pairing.Link
-	socket net.PacketConn
-	log    zerolog.Logger
-	joined atomic.Bool
+	link     pairing.Link
+	socket   net.PacketConn
+	patience time.Duration
+	log      zerolog.Logger
+	joined   atomic.Bool
 }
 
 // NewRelay checks the join link, and sends nothing yet.
@@ -51,7 +56,7 @@ func NewRelay(config RelayConfig) (*Relay, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Relay{link: link, socket: config.Socket, log: config.Log}, nil
+	return &Relay{link: link, socket: config.Socket, patience: config.Patience, log: config.Log}, nil
 }
 
 // Joined reports whether the relay is with its gateway now.
@@ -69,22 +74,46 @@ func (r *Relay) Run(ctx context.Context, local *Local) error {
 	transport := newTransport(socket)
 	defer transport.Close()
 
-	for first := true; ; first = false {
-		conn, err := dialAny(ctx, transport, r.link)
-		if err == nil {
-			err = r.serve(ctx, conn, local)
-		} else if first && ctx.Err() == nil && verdict(err) == nil {
-			r.log.Info().Msgf("waiting for the gateway at %s", strings.Join(r.link.Addrs, " or "))
+	for patience := r.patience; ; patience = 0 {
+		conn, err := r.reach(ctx, transport, patience)
+		if conn == nil {
+			return err
 		}
+		err = r.serve(ctx, conn, local)
 		if err := verdict(err); err != nil {
 			return err
 		}
-		r.log.Debug().Err(err).Msg("not joined")
-		select {
-		case <-time.After(retryPause/2 + rand.N(retryPause)):
-		case <-ctx.Done():
-			return nil
+		r.rest(ctx, err)
+	}
+}
+
+// reach dials until the gateway answers. Once ctx ends, it returns neither a connection nor an error.
+func (r *Relay) reach(ctx context.Context, transport *quic.Transport, patience time.Duration) (*quic.Conn, error) {
+	trying := ctx
+	if patience > 0 {
+		var cancel context.CancelFunc
+		trying, cancel = context.WithTimeout(ctx, patience)
+		defer cancel()
+	}
+	for trying.Err() == nil {
+		conn, err := dialAny(trying, transport, r.link)
+		if final := verdict(err); err == nil || final != nil {
+			return conn, final
 		}
+		r.rest(trying, err)
+	}
+	if ctx.Err() != nil {
+		return nil, nil
+	}
+	return nil, fmt.Errorf("no gateway answers at %s: check that it is running, that this phone is on its Wi-Fi, and that its firewall lets UDP in",
+		strings.Join(r.link.Addrs, " or "))
+}
+
+func (r *Relay) rest(ctx context.Context, why error) {
+	r.log.Debug().Err(why).Msg("not joined")
+	select {
+	case <-time.After(retryPause/2 + rand.N(retryPause)):
+	case <-ctx.Done():
 	}
 }
 
@@ -102,6 +131,9 @@ func (r *Relay) openSocket() (net.PacketConn, error) {
 
 // verdict returns what to tell the owner if err is final, and nil if it is worth trying again.
 func verdict(err error) error {
+	if errors.Is(err, errCannotServe) {
+		return err
+	}
 	if errors.Is(err, pairing.ErrWrongKey) {
 		return fmt.Errorf("%w: use the link that it shows now", pairing.ErrWrongKey)
 	}

@@ -3,17 +3,22 @@ package devices
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io"
 	"sync"
 	"time"
 
 	"github.com/quic-go/quic-go"
 
+	"groupcast/devices/internal/pairing"
 	"groupcast/devices/internal/wire"
 	"groupcast/fetcher"
 )
 
 // statusPause is the least time between two reports of the relay's state.
 const statusPause = 50 * time.Millisecond
+
+var errCannotServe = errors.New("cannot serve the gateway")
 
 // serve is the relay's side of one connection. It returns why that ended.
 func (r *Relay) serve(ctx context.Context, conn *quic.Conn, local *Local) error {
@@ -29,19 +34,20 @@ func (r *Relay) serve(ctx context.Context, conn *quic.Conn, local *Local) error 
 	})
 	workers.Go(func() { closeWhenSilent(conn) })
 
-	control, welcome, err := greet(conn, r.link.Secret, local)
+	control, welcome, err := greet(conn, r.link, local)
 	if err != nil {
 		return err
 	}
-	if err := local.trust([]byte(welcome.Roots)); err != nil {
-		r.log.Warn().Msgf("cannot serve the gateway: %v", err)
-		return err
+	if err := local.trust(welcome.Roots); err != nil {
+		return fmt.Errorf("%w: %w", errCannotServe, err)
 	}
 	r.joined.Store(true)
 	defer r.joined.Store(false)
 	r.log.Info().Msgf("joined the gateway at %s", conn.RemoteAddr())
 
 	workers.Go(func() { report(control, local) })
+	// A later gateway may say more here. Left unread, that would use up the connection's window.
+	workers.Go(func() { _, _ = io.Copy(io.Discard, control) })
 	for {
 		stream, err := conn.AcceptStream(context.Background())
 		if err != nil {
@@ -54,17 +60,18 @@ func (r *Relay) serve(ctx context.Context, conn *quic.Conn, local *Local) error 
 	}
 }
 
-func greet(conn *quic.Conn, secret string, local *Local) (control *quic.Stream, welcome wire.Welcome, err error) {
+func greet(conn *quic.Conn, link pairing.Link, local *Local) (control *quic.Stream, welcome wire.Welcome, err error) {
 	if control, err = conn.OpenStream(); err != nil {
 		return nil, welcome, err
 	}
 	control.SetPriority(0, false) // news of a pause must not queue behind video
 	state := local.State()
-	hello := wire.Hello{Secret: secret, ID: local.meter.ID(), Name: state.Name, Status: statusOf(state)}
+	hello := wire.Hello{Secret: link.Secret, ID: link.Alias(local.meter.ID()), Name: state.Name, Status: statusOf(state)}
 	err = errors.Join(
 		control.SetReadDeadline(time.Now().Add(greetingPatience)),
 		wire.Write(control, &hello),
 		wire.Read(control, &welcome),
+		control.SetReadDeadline(time.Time{}),
 	)
 	return control, welcome, err
 }
@@ -101,8 +108,8 @@ func answer(stream *quic.Stream, link fetcher.Link) {
 
 func forward(stream *quic.Stream, link fetcher.Link) error {
 	var req wire.Request
-	if err := wire.Read(stream, &req); err != nil {
-		return err
+	if wire.Read(stream, &req) != nil {
+		return failure(fetcher.Refused, "the relay does not understand the request: update groupcast on the phone")
 	}
 	header, _ := headerOf(req.Header)
 	response, err := link.Fetch(stream.Context(), fetcher.Request{

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"time"
 
 	"groupcast/devices"
 )
@@ -17,9 +18,10 @@ type relayCommand struct {
 	MinBattery percent    `group:"Terms" placeholder:"PERCENT" help:"Give nothing while the battery is below this and not charging."`
 	Rate       string     `group:"Terms" placeholder:"RATE|TRACE" help:"The most to take from the uplink: a rate such as 2Mbit, or a trace to replay (FILE, or FILE#N for its row N from 0)."`
 
-	Uplink       string   `group:"Network" placeholder:"NAME|IP" help:"The interface or source address for origin traffic."`
-	OnlyHost     []string `group:"Network" placeholder:"HOST" help:"Fetch only from this host and its subdomains. May be repeated."`
-	AllowPrivate bool     `group:"Network" help:"Let the gateway ask for loopback and private addresses."`
+	Patience     time.Duration `group:"Network" default:"10s" placeholder:"TIME" help:"How long to try a gateway that has not yet answered (default: ${default}); 0 is for ever."`
+	Uplink       string        `group:"Network" placeholder:"NAME|IP" help:"The interface or source address for origin traffic."`
+	OnlyHost     []string      `group:"Network" placeholder:"HOST" help:"Fetch only from this host and its subdomains. May be repeated."`
+	AllowPrivate bool          `group:"Network" help:"Let the gateway ask for loopback and private addresses."`
 
 	State        string `group:"Ledger" type:"path" placeholder:"DIR" help:"Where the ledger lives (default: the user's state folder)."`
 	NewAllowance bool   `group:"Ledger" help:"Count the data given from zero again."`
@@ -31,7 +33,7 @@ func (r *relayCommand) Run(ctx context.Context, c *console) error {
 	if err != nil {
 		return err
 	}
-	relay, err := devices.NewRelay(devices.RelayConfig{Join: r.Join, Log: view.log})
+	relay, err := devices.NewRelay(devices.RelayConfig{Join: r.Join, Patience: r.Patience, Log: view.log})
 	if err != nil {
 		return err
 	}
