@@ -1,0 +1,134 @@
+package devices_test
+
+import (
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"groupcast/devices"
+)
+
+func TestASilentPhoneIsNoticedAndComesBack(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		handset, phone := c.join(unlimited())
+		time.Sleep(time.Second)
+		c.wifi.cutOff.Store(int32(handset.host))
+		c.await("noticing the silence", phone.Done(), 2*time.Second)
+		if got := phone.Err().Error(); got != "phone went silent" {
+			c.Errorf("the reason is %q", got)
+		}
+		time.Sleep(time.Minute)
+		c.wifi.cutOff.Store(0)
+		again := c.accept(2 * time.Second)
+		if again.ID() != phone.ID() {
+			c.Errorf("it came back as %s, not %s", again.ID(), phone.ID())
+		}
+		c.fetchesVideo(again, 0, 1000)
+	})
+}
+
+func TestAnIdlePhoneOnLossyWiFiIsNotSilent(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		_, phone := c.join(unlimited())
+		c.wifi.loss.Store(10)
+		time.Sleep(10 * time.Minute)
+		c.must(phone.Err())
+	})
+}
+
+func TestATransferSurvivesAChangeOfAddress(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		config := unlimited()
+		config.Rate = devices.ConstantRate(2e6)
+		handset, phone := c.join(config)
+		time.AfterFunc(time.Second, func() { c.wifi.renumbers.Store(int32(handset.host)) })
+		c.fetchesVideo(phone, 0, 1_000_000)
+	})
+}
+
+func TestTheGatewayHearsAtOnceWhenAPhoneLeaves(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		handset, phone := c.join(unlimited())
+		handset.leave()
+		c.await("the gateway hearing", phone.Done(), 5*time.Millisecond)
+		<-handset.ended
+		c.must(handset.err)
+	})
+}
+
+func TestARestartedRelayReplacesItsOldConnection(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		config := unlimited()
+		config.Name, config.StateDir = "Ana", c.TempDir()
+		crashed, phone := c.join(config)
+		c.wifi.cutOff.Store(int32(crashed.host))
+		crashed.leave()
+		<-crashed.ended
+		_, again := c.join(config)
+		if phone.Err() == nil || again.ID() != phone.ID() || again.State().Name != "Ana" {
+			c.Errorf("the old connection's error is %v, and the new is %q", phone.Err(), again.State().Name)
+		}
+	})
+}
+
+func TestRelaysRejoinARestartedGateway(t *testing.T) {
+	for name, crashes := range map[string]bool{"after it ends": false, "after it crashes": true} {
+		t.Run(name, func(t *testing.T) {
+			inCamp(t, func(c *camp) {
+				gateway := devices.HubConfig{StateDir: c.TempDir()}
+				c.listen(gateway)
+				c.join(unlimited())
+				if crashes {
+					c.wifi.cutOff.Store(1)
+				}
+				c.must(c.hub.Close())
+				time.Sleep(time.Minute)
+				c.wifi.cutOff.Store(0)
+				c.listen(gateway)
+				c.fetchesVideo(c.accept(2*time.Second), 0, 1000)
+			})
+		})
+	}
+}
+
+func TestARemovedPhoneStaysOut(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		config := unlimited()
+		config.StateDir = c.TempDir()
+		handset, phone := c.join(config)
+		phone.Remove()
+		c.turnsAway(handset, "the host removed this phone")
+		c.turnsAway(c.start(c.hub.JoinLink(), config), "the host removed this phone")
+	})
+}
+
+func (c *camp) turnsAway(h *handset, why string) {
+	c.Helper()
+	c.await("the relay ending", h.ended, 3*time.Second)
+	if h.err == nil || !strings.Contains(h.err.Error(), why) {
+		c.Errorf("the relay ended with %v, want %q", h.err, why)
+	}
+	c.nobodyJoins()
+}
+
+func TestThirtyTwoRelaysShareOneHub(t *testing.T) {
+	inCamp(t, func(c *camp) {
+		config := unlimited()
+		config.StateDir = c.TempDir() // and one ledger, as when they are started on one machine
+		for range 32 {
+			c.start(c.hub.JoinLink(), config)
+		}
+		ids, names := map[string]bool{}, map[string]bool{}
+		var requests sync.WaitGroup
+		for i := range int64(32) {
+			phone := c.accept(time.Second)
+			ids[phone.ID()], names[phone.State().Name] = true, true
+			requests.Go(func() { c.fetchesVideo(phone, i<<15, 1<<15) })
+		}
+		requests.Wait()
+		if len(ids) != 32 || len(names) != 32 {
+			c.Errorf("%d IDs and %d names", len(ids), len(names))
+		}
+	})
+}
