@@ -1,11 +1,13 @@
 // Package container reads the segments of DASH presentations in fragmented MP4
-// (ISO/IEC 14496-12 and -15) and WebM, and writes Matroska (RFC 9559).
+// (ISO/IEC 14496-12 and -15) and WebM. It writes them to a file in fragmented
+// MP4 or Matroska (RFC 9559), and writes Matroska to a pipe.
 package container
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -72,6 +74,13 @@ type Sample struct {
 type Segment struct {
 	Track   Track
 	Samples []Sample
+}
+
+// EndAt makes each sample last until the next is shown, and the last until end.
+func (s *Segment) EndAt(end time.Duration) {
+	for _, sample := range slices.Backward(inShownOrder(s.Samples)) {
+		sample.Duration, end = end-sample.PTS, sample.PTS
+	}
 }
 
 // maxSamples bounds a segment far above real use: it is over two hours at 120 pictures a second.

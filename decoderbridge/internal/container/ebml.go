@@ -14,6 +14,7 @@ import (
 const (
 	idEBML           = 0x1A45DFA3
 	idSegment        = 0x18538067
+	idSeekHead       = 0x114D9B74
 	idInfo           = 0x1549A966
 	idTracks         = 0x1654AE6B
 	idCues           = 0x1C53BB6B
@@ -112,8 +113,11 @@ func appendID(b []byte, id uint32) []byte {
 
 // appendHeader spells the size as briefly as it can; unknownSize takes all eight bytes.
 func appendHeader(b []byte, id uint32, size uint64) []byte {
-	length := min(8, (bits.Len64(size+1)+6)/7)
-	return append(appendID(b, id), binary.BigEndian.AppendUint64(nil, size|1<<(7*length))[8-length:]...)
+	return appendSize(appendID(b, id), size, min(8, (bits.Len64(size+1)+6)/7))
+}
+
+func appendSize(b []byte, size uint64, length int) []byte {
+	return append(b, binary.BigEndian.AppendUint64(nil, size|1<<(7*length))[8-length:]...)
 }
 
 // appendElement appends an element whose children are the fields of a struct.

@@ -13,8 +13,11 @@ const tick = time.Millisecond
 // MatroskaWriter writes a live Matroska stream, for a pipe. It never seeks,
 // holds nothing back and copies no sample. It is not safe for concurrent use.
 type MatroskaWriter struct {
-	blocks blockWriter
-	tracks []Track
+	w       io.Writer
+	tracks  []Track
+	open    bool   // there is a cluster
+	cluster int64  // its timestamp
+	headers []byte // scratch
 }
 
 // NewMatroskaWriter writes the header of a stream of the given tracks. The
@@ -24,58 +27,59 @@ func NewMatroskaWriter(w io.Writer, tracks ...Track) (*MatroskaWriter, error) {
 	if _, err := w.Write(header); err != nil {
 		return nil, err
 	}
-	return &MatroskaWriter{blocks: blockWriter{w: w}, tracks: tracks}, nil
+	return &MatroskaWriter{w: w, tracks: tracks}, nil
 }
 
 // Write writes a sample of the track with the given index. A time before zero,
 // after the track's Delay has been added, is written as zero.
 func (m *MatroskaWriter) Write(track int, s Sample) error {
-	at := blockTime(m.tracks[track], s)
-	if !m.blocks.reaches(at) {
-		m.blocks.startCluster(at)
+	b := newBlock(track, m.tracks[track].Delay, s)
+	m.headers = m.headers[:0]
+	if !m.open || !b.fits(m.cluster) {
+		m.open, m.cluster = true, b.at
+		m.headers = appendTimestamp(appendHeader(m.headers, idCluster, unknownSize), b.at)
 	}
-	return m.blocks.write(track, at, s)
+	m.headers = b.appendHeader(m.headers, m.cluster)
+	return writeAll(m.w, m.headers, s.Data)
 }
 
-func blockTime(track Track, s Sample) int64 {
-	return max(0, int64((s.PTS+track.Delay).Round(tick)/tick))
+// block is a sample as a simple block.
+type block struct {
+	Sample
+	track int
+	at    int64 // in ticks
 }
 
-// blockWriter writes samples as simple blocks, in clusters of unknown size.
-type blockWriter struct {
-	w       io.Writer
-	written int64
-	open    bool   // there is a cluster
-	cluster int64  // its timestamp
-	headers []byte // what goes before the next sample
+func newBlock(track int, delay time.Duration, s Sample) block {
+	return block{s, track, max(0, int64((s.PTS+delay).Round(tick)/tick))}
 }
 
-// reaches reports whether a block's 16-bit offset from the cluster can give the time.
-func (b *blockWriter) reaches(at int64) bool {
-	return b.open && at-b.cluster >= math.MinInt16 && at-b.cluster <= math.MaxInt16
+// fits reports whether a 16-bit offset from the cluster's timestamp can give the block's.
+func (b block) fits(cluster int64) bool {
+	return b.at-cluster >= math.MinInt16 && b.at-cluster <= math.MaxInt16
 }
 
-func (b *blockWriter) startCluster(at int64) {
-	b.open, b.cluster = true, at
-	b.headers = appendHeader(b.headers, idCluster, unknownSize)
-	b.headers = binary.BigEndian.AppendUint64(appendHeader(b.headers, idTimestamp, 8), uint64(at))
-}
-
-func (b *blockWriter) write(track int, at int64, s Sample) error {
+func (b block) appendHeader(to []byte, cluster int64) []byte {
 	var flags byte
-	if s.Key {
+	if b.Key {
 		flags = keyFlag
 	}
-	offset := at - b.cluster
-	headers := appendHeader(b.headers, idSimpleBlock, uint64(4+len(s.Data)))
-	headers = append(headers, 0x80|byte(track+1), byte(offset>>8), byte(offset), flags)
-	b.headers = headers[:0]
-	b.written += int64(len(headers) + len(s.Data))
-	if _, err := b.w.Write(headers); err != nil {
-		return err
+	offset := b.at - cluster
+	to = appendHeader(to, idSimpleBlock, uint64(4+len(b.Data)))
+	return append(to, 0x80|byte(b.track+1), byte(offset>>8), byte(offset), flags)
+}
+
+func appendTimestamp(to []byte, at int64) []byte {
+	return binary.BigEndian.AppendUint64(appendHeader(to, idTimestamp, 8), uint64(at))
+}
+
+func writeAll(w io.Writer, parts ...[]byte) error {
+	for _, part := range parts {
+		if _, err := w.Write(part); err != nil {
+			return err
+		}
 	}
-	_, err := b.w.Write(s.Data)
-	return err
+	return nil
 }
 
 // segmentStart returns the EBML header and that of a segment of unknown size.

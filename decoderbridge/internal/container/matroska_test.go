@@ -2,26 +2,10 @@ package container
 
 import (
 	"bytes"
-	"os/exec"
 	"strings"
 	"testing"
 	"time"
-
-	"groupcast/internal/fixture"
 )
-
-// pipe runs a program on input. Anything that it says on standard error fails the test.
-func pipe(t *testing.T, input []byte, program, args string) []byte {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), fixture.Program(t, program), strings.Fields("-v error "+args)...)
-	var complaints bytes.Buffer
-	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &complaints
-	out, err := cmd.Output()
-	if err != nil || complaints.Len() > 0 {
-		t.Fatalf("%s %s: %v\n%s", program, args, err, &complaints)
-	}
-	return out
-}
 
 func TestRawPicturesAndSoundSurviveThePipe(t *testing.T) {
 	var stream, pictures, sound bytes.Buffer

@@ -49,6 +49,7 @@ func demuxMP4(init, data []byte) (*Segment, error) {
 	}
 	if r.track != nil && r.track.video && len(r.segment.Samples) > 0 {
 		r.segment.Track.FrameDuration = r.segment.Samples[0].Duration
+		mendOpenGroup(r.segment.Samples)
 	}
 	return &r.segment, nil
 }
@@ -135,4 +136,20 @@ func (r *mp4Reader) add(sample mp4.Sample, data []byte) {
 		Data:     data,
 	})
 	r.decodeTime += int64(sample.Dur)
+}
+
+// mendOpenGroup undoes a habit of ffmpeg's DASH muxer. It gives a segment's key
+// picture the segment's starting time, even where other pictures are shown before
+// it. The key picture then shares a time with one, and leaves a hole after them.
+func mendOpenGroup(samples []Sample) {
+	key, rest := &samples[0], inShownOrder(samples[1:])
+	if len(rest) == 0 || rest[0].PTS != key.PTS {
+		return
+	}
+	for _, s := range rest {
+		if s.PTS-key.PTS > key.Duration/2 {
+			return
+		}
+		key.PTS = s.PTS + s.Duration
+	}
 }

@@ -52,13 +52,17 @@ func (t Track) ParameterSets() ([]bitstream.Unit, error) {
 
 // LengthSize returns how many bytes give the length of each NAL unit in a sample.
 func (t Track) LengthSize() int {
-	switch {
-	case t.Codec == HEVC && len(t.Config) > 21:
-		return int(t.Config[21]&3) + 1
-	case len(t.Config) > 4:
-		return int(t.Config[4]&3) + 1
-	case len(t.ScalableConfig) > 4:
-		return int(t.ScalableConfig[4]&3) + 1
+	for _, record := range [][]byte{t.Config, t.ScalableConfig} {
+		if at := t.lengthSizeByte(); at < len(record) {
+			return int(record[at]&3) + 1
+		}
+	}
+	return 4
+}
+
+func (t Track) lengthSizeByte() int {
+	if t.Codec == HEVC {
+		return 21
 	}
 	return 4
 }

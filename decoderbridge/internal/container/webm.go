@@ -169,11 +169,7 @@ func (r *webmReader) readBlock(block []byte, duration time.Duration, key bool) e
 // fillDurations makes each sample last until the next is shown. Frames that
 // were laced into one block share its time out among them.
 func fillDurations(samples []Sample, usual time.Duration) {
-	shown := make([]*Sample, len(samples))
-	for i := range samples {
-		shown[i] = &samples[i]
-	}
-	slices.SortStableFunc(shown, func(a, b *Sample) int { return cmp.Compare(a.PTS, b.PTS) })
+	shown := inShownOrder(samples)
 	for len(shown) > 0 {
 		start, laced := shown[0].PTS, 1
 		for laced < len(shown) && shown[laced].PTS == start {

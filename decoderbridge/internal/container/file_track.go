@@ -1,0 +1,123 @@
+package container
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"time"
+)
+
+// fileTrack fits the segments of one coding onto one line of time.
+type fileTrack struct {
+	Track     // the first segment's, with the largest size and the highest rate
+	index int // in the file
+	// opening is the start of the first picture, where VP9 says what others say in Config.
+	opening []byte
+	// lead is what to add to every time so that none is negative: the sound that
+	// primes the decoder, or how long a picture is decoded before it is shown.
+	lead time.Duration
+
+	started   bool
+	config    []byte        // of the latest segment
+	last, end time.Duration // of the latest sample to be shown
+}
+
+// run is some of a track's samples, in decoding order and the file's time.
+type run struct {
+	track   *fileTrack
+	samples []Sample
+}
+
+func newFileTrack(index int, track Track) *fileTrack {
+	t := &fileTrack{Track: track, index: index, last: -tick}
+	t.Config, t.ScalableConfig = track.fourByteConfig(), nil // a copy, so that the segment is let go
+	return t
+}
+
+// accepts reports whether one decoder can go on from t's samples to those of the other track.
+func (t *fileTrack) accepts(other Track) bool {
+	switch {
+	case t.Codec != other.Codec:
+		return false
+	case t.Codec.IsVideo():
+		return true // key pictures say all that may change
+	case t.SampleRate != other.SampleRate || t.Channels != other.Channels:
+		return false
+	case t.Codec == AAC:
+		const essential = 2 // the object type, rate and channels; encoders spell the rest differently
+		return bytes.HasPrefix(other.Config, t.Config[:min(essential, len(t.Config))])
+	case t.Codec == Opus:
+		const mapping = 18 // what precedes it is about the start of one encoding
+		return bytes.HasSuffix(other.Config, t.Config[min(mapping, len(t.Config)):])
+	}
+	return bytes.Equal(t.Config, other.Config)
+}
+
+func (t *fileTrack) take(segment *Segment, offset time.Duration) (r run, err error) {
+	samples := slices.Clone(segment.Samples)
+	for i := range samples {
+		samples[i].PTS += offset
+	}
+	if !t.Codec.IsVideo() {
+		return run{t, t.takeSound(samples)}, nil
+	}
+	if len(samples) > 0 {
+		samples, err = t.takePictures(segment.Track, samples)
+	}
+	return run{t, samples}, err
+}
+
+// takeSound leaves out what overlaps the sound so far, as a new period's first packets do.
+func (t *fileTrack) takeSound(samples []Sample) []Sample {
+	const longestPriming = 200 * time.Millisecond
+	return slices.DeleteFunc(samples, func(s Sample) bool {
+		switch {
+		case !t.started && s.PTS < -longestPriming, t.started && (s.PTS <= t.last || s.PTS+s.Duration/2 < t.end):
+			return true
+		case !t.started:
+			t.started, t.lead = true, max(t.Delay, -s.PTS)
+		}
+		t.last, t.end = s.PTS, s.PTS+s.Duration
+		return false
+	})
+}
+
+func (t *fileTrack) takePictures(track Track, samples []Sample) ([]Sample, error) {
+	const tolerance = 10 * time.Millisecond // WebM rounds its times
+	start := slices.MinFunc(samples, byPTS).PTS
+	follows := bytes.Equal(track.Config, t.config) && (start-t.end).Abs() <= tolerance
+	samples, err := track.selfContained(samples, follows)
+	if err != nil {
+		return nil, err
+	}
+	// Pictures that overlap those before are needed by those after, so they flash by.
+	shown := inShownOrder(samples)
+	for _, s := range shown {
+		end := s.PTS + s.Duration
+		s.PTS = max(s.PTS, t.last+tick)
+		t.last, t.end = s.PTS, max(end, s.PTS+tick)
+		s.Duration = t.end - s.PTS
+	}
+	if !t.started {
+		t.started, t.opening = true, bytes.Clone(samples[0].Data[:min(16, len(samples[0].Data))])
+		for i, s := range samples {
+			t.lead = max(t.lead, shown[i].PTS-s.PTS)
+		}
+	}
+	usual := cmp.Or(track.FrameDuration, (t.end-shown[0].PTS)/time.Duration(len(shown)))
+	t.FrameDuration = min(cmp.Or(t.FrameDuration, usual), usual)
+	t.Width, t.Height = max(t.Width, track.Width), max(t.Height, track.Height)
+	t.config = append(t.config[:0], track.Config...)
+	return samples, nil
+}
+
+func byPTS(a, b Sample) int { return cmp.Compare(a.PTS, b.PTS) }
+
+func inShownOrder(samples []Sample) []*Sample {
+	shown := make([]*Sample, len(samples))
+	for i := range samples {
+		shown[i] = &samples[i]
+	}
+	slices.SortStableFunc(shown, func(a, b *Sample) int { return byPTS(*a, *b) })
+	return shown
+}
