@@ -29,6 +29,7 @@ type layer struct {
 type picture struct {
 	*coded.Picture
 	sample *container.Sample
+	source name // the index of its layer, and that of its access unit there
 }
 
 // update is a run of parameter sets inside a layer's data.
@@ -55,7 +56,7 @@ func scanLayer(source Layer, known coded.Sets, below []*layer) (*layer, error) {
 	l := &layer{sets: maps.Clone(known)}
 	l.preface = slices.DeleteFunc(init, func(u bitstream.Unit) bool { return u.Type() != bitstream.TypeSEI })
 
-	s := layerScanner{layer: l}
+	s := layerScanner{layer: l, source: name{len(below), 0}}
 	s.Define(known.Units()...)
 	for _, lower := range below {
 		s.borrowed = append(s.borrowed, lower.updates...)

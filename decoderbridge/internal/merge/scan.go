@@ -22,6 +22,7 @@ type layerScanner struct {
 	layer    *layer
 	borrowed []update // not yet defined
 	period   int      // IDR pictures so far
+	source   name     // of the latest picture
 }
 
 func (s *layerScanner) scan(units timedUnits) error {
@@ -42,10 +43,13 @@ func (s *layerScanner) scan(units timedUnits) error {
 			}
 		}
 		if started != nil {
+			if started.Opens {
+				s.source[1]++
+			}
 			if started.IDR && started.Opens {
 				s.period++
 			}
-			s.layer.pictures = append(s.layer.pictures, picture{started, sample})
+			s.layer.pictures = append(s.layer.pictures, picture{started, sample, s.source})
 			s.noteSets(started.Before, started.IDR)
 		}
 	}

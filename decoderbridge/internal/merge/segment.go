@@ -3,6 +3,7 @@ package merge
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
 	"slices"
 	"time"
 
@@ -22,6 +23,7 @@ func (c *Chunk) Segment(start, duration time.Duration) *container.Segment {
 	count := time.Duration(len(c.Pictures))
 	base := c.units[0].pictures[0].SPS
 	segment := &container.Segment{Track: container.Track{Codec: container.H264, Width: base.Width(), Height: base.Height()}}
+	end := time.Duration(math.MinInt64)
 	for i, p := range c.Pictures {
 		if !c.Timed {
 			p.PTS, p.Duration = start+duration*time.Duration(p.Order)/count, duration/count
@@ -34,11 +36,10 @@ func (c *Chunk) Segment(start, duration time.Duration) *container.Segment {
 			segment.Track.Config = decoderConfig(base, units)
 		}
 		sample := &segment.Samples[len(segment.Samples)-1]
-		sample.Duration += p.Duration
-		for _, unit := range units {
-			sample.Data = append(binary.BigEndian.AppendUint32(sample.Data, uint32(len(unit))), unit...)
-		}
+		sample.Data = container.AppendUnits(sample.Data, units)
+		end = max(end, p.PTS+p.Duration)
 	}
+	segment.EndAt(end)
 	return segment
 }
 
