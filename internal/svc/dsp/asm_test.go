@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package dsp
 
@@ -87,7 +87,7 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 	needAsm(t)
 	for _, k := range kernels {
 		t.Run(k.name, func(t *testing.T) {
-			d, start, got, want := newDice(false), newMemory(), newMemory(), newMemory()
+			d, start, got, want := newDice(), newMemory(), newMemory(), newMemory()
 			for round := range rounds(10_000) {
 				if round%20 == 0 {
 					start.fillSamples(d)
@@ -115,7 +115,7 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 func TestCentreSurvivesItsWorstCases(t *testing.T) {
 	needAsm(t)
 	got, want := newMemory(), newMemory()
-	got.place(newDice(false))
+	got.place(newDice())
 	for rowSigns := range 1 << 6 {
 		for y := range 6 {
 			for x, high := range []int{1, 0, 1, 1, 0, 1} {
@@ -134,7 +134,7 @@ func TestCentreSurvivesItsWorstCases(t *testing.T) {
 func BenchmarkKernels(b *testing.B) {
 	needAsm(b)
 	for _, k := range kernels {
-		d, m := newDice(false), newMemory()
+		d, m := newDice(), newMemory()
 		m.place(d)
 		var calls [64]call
 		for i := range calls {

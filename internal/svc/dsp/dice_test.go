@@ -1,4 +1,4 @@
-//go:build amd64 && !purego
+//go:build (amd64 || arm64) && !purego
 
 package dsp
 
@@ -13,7 +13,7 @@ type dice struct {
 	wild bool
 }
 
-func newDice(wild bool) dice { return dice{rand.New(rand.NewPCG(1, 2)), wild} }
+func newDice() dice { return dice{Rand: rand.New(rand.NewPCG(1, 2))} }
 
 func (d dice) flip() bool { return d.IntN(2) == 0 }
 

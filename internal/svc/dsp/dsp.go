@@ -7,6 +7,7 @@
 package dsp
 
 //go:generate go run -C _asm ./amd64 -out ../kernels_amd64.s
+//go:generate go run -C _asm ./arm64 -out ../kernels_arm64.s
 
 // Surface is a buffer of 8-bit samples, in which kernels address a block by the
 // offset of its top left sample. Luma and chroma rows have the same stride: a

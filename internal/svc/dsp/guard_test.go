@@ -1,4 +1,4 @@
-//go:build amd64 && !purego && unix
+//go:build (amd64 || arm64) && !purego && unix
 
 package dsp
 
@@ -61,7 +61,7 @@ func TestAssemblyStaysInBounds(t *testing.T) {
 	coeffs := guarded[int16](t, 64)
 	for _, k := range kernels {
 		t.Run(k.name, func(t *testing.T) {
-			d := newDice(false)
+			d := newDice()
 			for round := range rounds(400) {
 				d.wild = round%2 == 1
 				run, stride := k.draw(d), d.IntN(12)

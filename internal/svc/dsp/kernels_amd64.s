@@ -1628,7 +1628,7 @@ done1:
 	VZEROUPPER
 	RET
 
-// func add4x4Asm(dst *byte, dstStride int, c *int16)
+// func add4x4Asm(dst *byte, dstStride int, c *byte)
 // Requires: AVX
 TEXT ·add4x4Asm(SB), NOSPLIT, $0-24
 	MOVQ        c+16(FP), AX
@@ -1710,7 +1710,7 @@ DATA every0020<>+16(SB)/8, $0x0020002000200020
 DATA every0020<>+24(SB)/8, $0x0020002000200020
 GLOBL every0020<>(SB), RODATA|NOPTR, $32
 
-// func addFour4x4Asm(dst *byte, dstStride int, c *[64]int16) uint8
+// func addFour4x4Asm(dst *byte, dstStride int, c *byte) uint8
 // Requires: AVX, AVX2
 TEXT ·addFour4x4Asm(SB), NOSPLIT, $0-25
 	MOVQ         c+16(FP), AX
@@ -1804,7 +1804,7 @@ TEXT ·addFour4x4Asm(SB), NOSPLIT, $0-25
 	VZEROUPPER
 	RET
 
-// func add8x8Asm(dst *byte, dstStride int, c *[64]int16) uint8
+// func add8x8Asm(dst *byte, dstStride int, c *byte) uint8
 // Requires: AVX, AVX2
 TEXT ·add8x8Asm(SB), NOSPLIT, $0-25
 	MOVQ         c+16(FP), AX
@@ -1982,7 +1982,7 @@ TEXT ·add8x8Asm(SB), NOSPLIT, $0-25
 	VZEROUPPER
 	RET
 
-// func accumulateFour4x4Asm(dst *int16, dstStride int, c *[64]int16)
+// func accumulateFour4x4Asm(dst *byte, dstStride int, c *byte)
 // Requires: AVX, AVX2
 TEXT ·accumulateFour4x4Asm(SB), NOSPLIT, $0-24
 	MOVQ         c+16(FP), AX
@@ -2082,7 +2082,7 @@ DATA every00ff<>+16(SB)/8, $0x00ff00ff00ff00ff
 DATA every00ff<>+24(SB)/8, $0x00ff00ff00ff00ff
 GLOBL every00ff<>(SB), RODATA|NOPTR, $32
 
-// func accumulate8x8Asm(dst *int16, dstStride int, c *[64]int16)
+// func accumulate8x8Asm(dst *byte, dstStride int, c *byte)
 // Requires: AVX, AVX2
 TEXT ·accumulate8x8Asm(SB), NOSPLIT, $0-24
 	MOVQ         c+16(FP), AX
@@ -2254,7 +2254,7 @@ TEXT ·accumulate8x8Asm(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func addResidualAsm(dst *byte, dstStride int, src *int16, srcStride int) uint8
+// func addResidualAsm(dst *byte, dstStride int, src *byte, srcStride int) uint8
 // Requires: AVX, AVX2
 TEXT ·addResidualAsm(SB), NOSPLIT, $0-33
 	MOVQ         src+16(FP), AX
@@ -2316,7 +2316,7 @@ TEXT ·addResidualAsm(SB), NOSPLIT, $0-33
 	VZEROUPPER
 	RET
 
-// func deblockAsm(luma *byte, chroma *byte, stride int, strength *[2][4]uint32, limits *byte)
+// func deblockAsm(luma *byte, chroma *byte, stride int, strength *byte, limits *byte)
 // Requires: AVX, AVX2
 TEXT ·deblockAsm(SB), NOSPLIT, $256-40
 	MOVQ stride+16(FP), AX
@@ -2429,8 +2429,8 @@ TEXT ·deblockAsm(SB), NOSPLIT, $256-40
 	VPUNPCKHQDQ  Y4, Y0, Y0
 	VMOVDQU      (DX), X4
 	VINSERTI128  $0x01, 8(DX), Y4, Y4
-	VPSHUFB      alpha<>+0(SB), Y4, Y9
-	VPSHUFB      beta<>+0(SB), Y4, Y4
+	VPSHUFB      fieldAlpha<>+0(SB), Y4, Y9
+	VPSHUFB      fieldBeta<>+0(SB), Y4, Y4
 	VMOVDQU      Y6, (SP)
 	VMOVDQU      Y3, 32(SP)
 	VMOVDQU      Y7, 64(SP)
@@ -2727,8 +2727,8 @@ skip3:
 	VINSERTI128  $0x01, 8(DX), Y0, Y0
 	VPBROADCASTD (CX), Y4
 	VPSHUFB      strengthOfSample<>+0(SB), Y4, Y4
-	VPSHUFB      beta<>+0(SB), Y0, Y8
-	VPSHUFB      alpha<>+0(SB), Y0, Y9
+	VPSHUFB      fieldBeta<>+0(SB), Y0, Y8
+	VPSHUFB      fieldAlpha<>+0(SB), Y0, Y9
 	VPSUBUSB     Y2, Y1, Y10
 	VPSUBUSB     Y1, Y2, Y11
 	VPOR         Y11, Y10, Y10
@@ -2745,7 +2745,7 @@ skip3:
 	VPMINUB      Y4, Y9, Y9
 	VPXOR        Y10, Y10, Y10
 	VPCMPEQB     Y10, Y9, Y9
-	VPADDB       clip<>+0(SB), Y4, Y4
+	VPADDB       fieldClip<>+0(SB), Y4, Y4
 	VPSHUFB      Y4, Y0, Y0
 	VPAVGB       Y2, Y1, Y4
 	VPADDB       perPlane<>+0(SB), Y0, Y10
@@ -2928,8 +2928,8 @@ skip1:
 	VMOVDQU      48(DX), X0
 	VPBROADCASTD 4(CX), X4
 	VPSHUFB      strengthOfSample<>+0(SB), X4, X4
-	VPSHUFB      beta<>+0(SB), X0, X8
-	VPSHUFB      alpha<>+0(SB), X0, X9
+	VPSHUFB      fieldBeta<>+0(SB), X0, X8
+	VPSHUFB      fieldAlpha<>+0(SB), X0, X9
 	VPSUBUSB     X2, X1, X10
 	VPSUBUSB     X1, X2, X11
 	VPOR         X11, X10, X10
@@ -2946,7 +2946,7 @@ skip1:
 	VPMINUB      X4, X9, X9
 	VPXOR        X10, X10, X10
 	VPCMPEQB     X10, X9, X9
-	VPADDB       clip<>+0(SB), X4, X4
+	VPADDB       fieldClip<>+0(SB), X4, X4
 	VPSHUFB      X4, X0, X0
 	VPAVGB       X2, X1, X4
 	VPADDB       perPlane<>+0(SB), X0, X10
@@ -3141,8 +3141,8 @@ skip4:
 	VINSERTI128  $0x01, 56(DX), Y0, Y0
 	VPBROADCASTD 8(CX), Y4
 	VPSHUFB      strengthOfSample<>+0(SB), Y4, Y4
-	VPSHUFB      beta<>+0(SB), Y0, Y8
-	VPSHUFB      alpha<>+0(SB), Y0, Y9
+	VPSHUFB      fieldBeta<>+0(SB), Y0, Y8
+	VPSHUFB      fieldAlpha<>+0(SB), Y0, Y9
 	VPSUBUSB     Y2, Y1, Y10
 	VPSUBUSB     Y1, Y2, Y11
 	VPOR         Y11, Y10, Y10
@@ -3159,7 +3159,7 @@ skip4:
 	VPMINUB      Y4, Y9, Y9
 	VPXOR        Y10, Y10, Y10
 	VPCMPEQB     Y10, Y9, Y9
-	VPADDB       clip<>+0(SB), Y4, Y4
+	VPADDB       fieldClip<>+0(SB), Y4, Y4
 	VPSHUFB      Y4, Y0, Y0
 	VPAVGB       Y2, Y1, Y4
 	VPADDB       perPlane<>+0(SB), Y0, Y10
@@ -3341,8 +3341,8 @@ skip5:
 	VMOVDQU      48(DX), X0
 	VPBROADCASTD 12(CX), X4
 	VPSHUFB      strengthOfSample<>+0(SB), X4, X4
-	VPSHUFB      beta<>+0(SB), X0, X8
-	VPSHUFB      alpha<>+0(SB), X0, X9
+	VPSHUFB      fieldBeta<>+0(SB), X0, X8
+	VPSHUFB      fieldAlpha<>+0(SB), X0, X9
 	VPSUBUSB     X2, X1, X10
 	VPSUBUSB     X1, X2, X11
 	VPOR         X11, X10, X10
@@ -3359,7 +3359,7 @@ skip5:
 	VPMINUB      X4, X9, X9
 	VPXOR        X10, X10, X10
 	VPCMPEQB     X10, X9, X9
-	VPADDB       clip<>+0(SB), X4, X4
+	VPADDB       fieldClip<>+0(SB), X4, X4
 	VPSHUFB      X4, X0, X0
 	VPAVGB       X2, X1, X4
 	VPADDB       perPlane<>+0(SB), X0, X10
@@ -3493,8 +3493,8 @@ skip6:
 	VINSERTI128  $0x01, X8, Y5, Y5
 	VMOVDQU      24(DX), X8
 	VINSERTI128  $0x01, 32(DX), Y8, Y8
-	VPSHUFB      alpha<>+0(SB), Y8, Y9
-	VPSHUFB      beta<>+0(SB), Y8, Y8
+	VPSHUFB      fieldAlpha<>+0(SB), Y8, Y9
+	VPSHUFB      fieldBeta<>+0(SB), Y8, Y8
 	VMOVDQU      Y0, (SP)
 	VMOVDQU      Y1, 32(SP)
 	VMOVDQU      Y2, 64(SP)
@@ -3669,8 +3669,8 @@ skip9:
 	VINSERTI128  $0x01, 32(DX), Y6, Y6
 	VPBROADCASTD 16(CX), Y7
 	VPSHUFB      strengthOfSample<>+0(SB), Y7, Y7
-	VPSHUFB      beta<>+0(SB), Y6, Y8
-	VPSHUFB      alpha<>+0(SB), Y6, Y9
+	VPSHUFB      fieldBeta<>+0(SB), Y6, Y8
+	VPSHUFB      fieldAlpha<>+0(SB), Y6, Y9
 	VPSUBUSB     Y3, Y2, Y10
 	VPSUBUSB     Y2, Y3, Y11
 	VPOR         Y11, Y10, Y10
@@ -3687,7 +3687,7 @@ skip9:
 	VPMINUB      Y7, Y9, Y9
 	VPXOR        Y10, Y10, Y10
 	VPCMPEQB     Y10, Y9, Y9
-	VPADDB       clip<>+0(SB), Y7, Y7
+	VPADDB       fieldClip<>+0(SB), Y7, Y7
 	VPSHUFB      Y7, Y6, Y6
 	VPAVGB       Y3, Y2, Y7
 	VPADDB       perPlane<>+0(SB), Y6, Y10
@@ -3785,8 +3785,8 @@ skip7:
 	VMOVDQU      48(DX), X6
 	VPBROADCASTD 20(CX), X7
 	VPSHUFB      strengthOfSample<>+0(SB), X7, X7
-	VPSHUFB      beta<>+0(SB), X6, X8
-	VPSHUFB      alpha<>+0(SB), X6, X9
+	VPSHUFB      fieldBeta<>+0(SB), X6, X8
+	VPSHUFB      fieldAlpha<>+0(SB), X6, X9
 	VPSUBUSB     X3, X2, X10
 	VPSUBUSB     X2, X3, X11
 	VPOR         X11, X10, X10
@@ -3803,7 +3803,7 @@ skip7:
 	VPMINUB      X7, X9, X9
 	VPXOR        X10, X10, X10
 	VPCMPEQB     X10, X9, X9
-	VPADDB       clip<>+0(SB), X7, X7
+	VPADDB       fieldClip<>+0(SB), X7, X7
 	VPSHUFB      X7, X6, X6
 	VPAVGB       X3, X2, X7
 	VPADDB       perPlane<>+0(SB), X6, X10
@@ -3909,8 +3909,8 @@ skip10:
 	VINSERTI128  $0x01, 56(DX), Y6, Y6
 	VPBROADCASTD 24(CX), Y7
 	VPSHUFB      strengthOfSample<>+0(SB), Y7, Y7
-	VPSHUFB      beta<>+0(SB), Y6, Y8
-	VPSHUFB      alpha<>+0(SB), Y6, Y9
+	VPSHUFB      fieldBeta<>+0(SB), Y6, Y8
+	VPSHUFB      fieldAlpha<>+0(SB), Y6, Y9
 	VPSUBUSB     Y3, Y2, Y10
 	VPSUBUSB     Y2, Y3, Y11
 	VPOR         Y11, Y10, Y10
@@ -3927,7 +3927,7 @@ skip10:
 	VPMINUB      Y7, Y9, Y9
 	VPXOR        Y10, Y10, Y10
 	VPCMPEQB     Y10, Y9, Y9
-	VPADDB       clip<>+0(SB), Y7, Y7
+	VPADDB       fieldClip<>+0(SB), Y7, Y7
 	VPSHUFB      Y7, Y6, Y6
 	VPAVGB       Y3, Y2, Y7
 	VPADDB       perPlane<>+0(SB), Y6, Y10
@@ -4024,8 +4024,8 @@ skip11:
 	VMOVDQU      48(DX), X6
 	VPBROADCASTD 28(CX), X7
 	VPSHUFB      strengthOfSample<>+0(SB), X7, X7
-	VPSHUFB      beta<>+0(SB), X6, X8
-	VPSHUFB      alpha<>+0(SB), X6, X9
+	VPSHUFB      fieldBeta<>+0(SB), X6, X8
+	VPSHUFB      fieldAlpha<>+0(SB), X6, X9
 	VPSUBUSB     X3, X2, X10
 	VPSUBUSB     X2, X3, X11
 	VPOR         X11, X10, X10
@@ -4042,7 +4042,7 @@ skip11:
 	VPMINUB      X7, X9, X9
 	VPXOR        X10, X10, X10
 	VPCMPEQB     X10, X9, X9
-	VPADDB       clip<>+0(SB), X7, X7
+	VPADDB       fieldClip<>+0(SB), X7, X7
 	VPSHUFB      X7, X6, X6
 	VPAVGB       X3, X2, X7
 	VPADDB       perPlane<>+0(SB), X6, X10
@@ -4116,17 +4116,17 @@ skip12:
 	VZEROUPPER
 	RET
 
-DATA alpha<>+0(SB)/8, $0x0404040404040404
-DATA alpha<>+8(SB)/8, $0x0404040404040404
-DATA alpha<>+16(SB)/8, $0x0404040404040404
-DATA alpha<>+24(SB)/8, $0x0c0c0c0c0c0c0c0c
-GLOBL alpha<>(SB), RODATA|NOPTR, $32
+DATA fieldAlpha<>+0(SB)/8, $0x0404040404040404
+DATA fieldAlpha<>+8(SB)/8, $0x0404040404040404
+DATA fieldAlpha<>+16(SB)/8, $0x0404040404040404
+DATA fieldAlpha<>+24(SB)/8, $0x0c0c0c0c0c0c0c0c
+GLOBL fieldAlpha<>(SB), RODATA|NOPTR, $32
 
-DATA beta<>+0(SB)/8, $0x0505050505050505
-DATA beta<>+8(SB)/8, $0x0505050505050505
-DATA beta<>+16(SB)/8, $0x0505050505050505
-DATA beta<>+24(SB)/8, $0x0d0d0d0d0d0d0d0d
-GLOBL beta<>(SB), RODATA|NOPTR, $32
+DATA fieldBeta<>+0(SB)/8, $0x0505050505050505
+DATA fieldBeta<>+8(SB)/8, $0x0505050505050505
+DATA fieldBeta<>+16(SB)/8, $0x0505050505050505
+DATA fieldBeta<>+24(SB)/8, $0x0d0d0d0d0d0d0d0d
+GLOBL fieldBeta<>(SB), RODATA|NOPTR, $32
 
 DATA every3f3f<>+0(SB)/8, $0x3f3f3f3f3f3f3f3f
 DATA every3f3f<>+8(SB)/8, $0x3f3f3f3f3f3f3f3f
@@ -4164,11 +4164,11 @@ DATA strengthOfSample<>+16(SB)/8, $0x0303020201010000
 DATA strengthOfSample<>+24(SB)/8, $0x0303020201010000
 GLOBL strengthOfSample<>(SB), RODATA|NOPTR, $32
 
-DATA clip<>+0(SB)/8, $0x0000000000000000
-DATA clip<>+8(SB)/8, $0x0000000000000000
-DATA clip<>+16(SB)/8, $0x0000000000000000
-DATA clip<>+24(SB)/8, $0x0808080808080808
-GLOBL clip<>(SB), RODATA|NOPTR, $32
+DATA fieldClip<>+0(SB)/8, $0x0000000000000000
+DATA fieldClip<>+8(SB)/8, $0x0000000000000000
+DATA fieldClip<>+16(SB)/8, $0x0000000000000000
+DATA fieldClip<>+24(SB)/8, $0x0808080808080808
+GLOBL fieldClip<>(SB), RODATA|NOPTR, $32
 
 DATA perPlane<>+0(SB)/8, $0x0202020202020202
 DATA perPlane<>+8(SB)/8, $0x0202020202020202
@@ -4188,7 +4188,7 @@ DATA every8080<>+16(SB)/8, $0x8080808080808080
 DATA every8080<>+24(SB)/8, $0x8080808080808080
 GLOBL every8080<>(SB), RODATA|NOPTR, $32
 
-// func resampleLumaAsm(dst *byte, dstStride int, src *byte, srcStride int, x *byte, y *byte, taps *[16][4]int8)
+// func resampleLumaAsm(dst *byte, dstStride int, src *byte, srcStride int, x *byte, y *byte, taps *byte)
 // Requires: AVX, AVX2
 TEXT ·resampleLumaAsm(SB), NOSPLIT, $608-56
 	MOVQ x+32(FP), AX
@@ -4438,7 +4438,7 @@ DATA every0080<>+16(SB)/8, $0x0080008000800080
 DATA every0080<>+24(SB)/8, $0x0080008000800080
 GLOBL every0080<>(SB), RODATA|NOPTR, $32
 
-// func resampleResidualAsm(dst *int16, dstStride int, src *int16, srcStride int, size int, x *byte, y *byte, splitRow int, splitColumn int)
+// func resampleResidualAsm(dst *byte, dstStride int, src *byte, srcStride int, size int, x *byte, y *byte, splitRow int, splitColumn int)
 // Requires: AVX, AVX2
 TEXT ·resampleResidualAsm(SB), NOSPLIT, $544-72
 	MOVQ         x+40(FP), AX

@@ -8,7 +8,7 @@ import (
 
 // predictChroma keeps Cb in the low lane and Cr in the high one.
 func predictChroma() {
-	kernel("predictChromaAsm", predictSignature, func() {
+	kernel("predictChromaAsm", func() {
 		Comment("The bytes 8-x and x, times y for the lower row and 8-y for the upper.")
 		both, lower := arg("b.FracX"), arg("b.FracY")
 		IMUL3Q(U32(255), both, both)

@@ -28,7 +28,7 @@ type edge struct {
 func (e edge) hasChroma() bool { return e.n%2 == 0 }
 
 func deblock() {
-	kernel("deblockAsm", "func(luma, chroma *byte, stride int, strength *[2][4]uint32, limits *byte)", func() {
+	kernel("deblockAsm", func() {
 		scratch := AllocLocal(8 * 32)
 		stride, strengths, limits := arg("stride"), Mem{Base: arg("strength")}, Mem{Base: arg("limits")}
 		luma, cb := cursor{arg("luma"), stride}, cursor{arg("chroma"), stride}
@@ -45,7 +45,7 @@ func deblock() {
 					e = horizontal{edge{luma, cb, cr, n}}
 				}
 				CMPL(strength, U8(0))
-				unless(JEQ, func() { filterEdge(e, n, strength, limits.Offset(24*kind), scratch) })
+				unless(JEQ, func() { filterEdge(e, n, strength, limits.Offset(3*kind*dsp.Size("Limits")), scratch) })
 			}
 		}
 	})

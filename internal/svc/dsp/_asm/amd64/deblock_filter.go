@@ -15,8 +15,8 @@ func planeLimits(limits Mem, hasChroma bool) Op {
 }
 
 // field is a shuffle that gives each sample one byte of its plane's Limits.
-func field(name string, offset int) Mem {
-	return vector(name, func(i int) int { return offset + i/24*8 })
+func field(name string) Mem {
+	return vector("field"+name, func(i int) int { return dsp.Offset("Limits", name) + i/24*8 })
 }
 
 func distance(a, b Op) Op { return or(subSatUB(a, b), subSatUB(b, a)) }
@@ -41,9 +41,9 @@ func filterNormal(s [8]Op, strengths, limitsAt Mem) [8]Op {
 		}
 		return i & 7 / 2
 	}))
-	beta := shuffle(limits, field("beta", 5))
-	off := isZero(minUB(margin(s, shuffle(limits, field("alpha", 4)), beta), strength))
-	clip := shuffle(limits, addB(strength, field("clip", 0)))
+	beta := shuffle(limits, field("Beta"))
+	off := isZero(minUB(margin(s, shuffle(limits, field("Alpha")), beta), strength))
+	clip := shuffle(limits, addB(strength, field("Clip")))
 
 	// Luma's limit is two more than clip, less one for each rough side. Chroma's
 	// is one more: the high lanes of rough and room stay zero.
@@ -76,7 +76,7 @@ func filterNormal(s [8]Op, strengths, limitsAt Mem) [8]Op {
 // scratch, for want of registers.
 func filterStrong(s [8]Op, limitsAt, scratch Mem) (out [8]Op) {
 	limits := planeLimits(limitsAt, true)
-	alpha, beta := shuffle(limits, field("alpha", 4)), shuffle(limits, field("beta", 5))
+	alpha, beta := shuffle(limits, field("Alpha")), shuffle(limits, field("Beta"))
 	in := func(i int) Mem { return scratch.Offset(32 * i) }
 	for i, v := range s {
 		VMOVDQU(v, in(i))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"go/types"
 	"strings"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -10,12 +11,26 @@ import (
 )
 
 // kernel defines a function that package dsp declares.
-func kernel(name, signature string, body func()) {
-	TEXT(name, NOSPLIT, signature)
+func kernel(name string, body func()) {
+	signature := dsp.Signature(name)
+	TEXT(name, NOSPLIT, fmt.Sprintf("func(%s) (%s)", spellOut(signature.Params()), spellOut(signature.Results())))
 	labels = 0
 	body()
 	VZEROUPPER()
 	RET()
+}
+
+// spellOut writes parameters without the names of dsp's types, which avo does not know.
+func spellOut(params *types.Tuple) string {
+	var list []string
+	for v := range params.Variables() {
+		t := v.Type().Underlying().String()
+		if strings.HasPrefix(t, "*") {
+			t = "*byte"
+		}
+		list = append(list, v.Name()+" "+t)
+	}
+	return strings.Join(list, ", ")
 }
 
 // arg loads an argument, or a field of one such as "b.Width".

@@ -7,14 +7,12 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 )
 
-const predictSignature = "func(dst *byte, dstStride int, src *byte, srcStride int, b struct{ Width, Height, FracX, FracY uint8 }, average bool)"
-
 // A filter prepares to interpolate one or two groups of eight columns. Each
 // call of next then yields the samples of two more rows, a lane each.
 type filter func(src cursor, groups int) (next func() Op)
 
 func predictLuma() {
-	kernel("predictLumaAsm", predictSignature, func() {
+	kernel("predictLumaAsm", func() {
 		fx, fy := arg("b.FracX"), arg("b.FracY")
 		// Each argument emits the code for a whole, a half or a quarter position.
 		position := func(frac Op, whole, half, quarter func()) func() {

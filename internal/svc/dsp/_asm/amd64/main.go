@@ -11,7 +11,11 @@ import (
 	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/reg"
+
+	"groupcast/internal/svc/dsp/_asm/decl"
 )
+
+var dsp = decl.Read("..")
 
 func main() {
 	ConstraintExpr("!purego")

@@ -10,12 +10,10 @@ import (
 // and then mixes those down. A lane makes eight columns, from the 16 bytes that
 // start at the first one's offset.
 
-const resampleSignature = "func(dst *byte, dstStride int, src *byte, srcStride int, x, y *byte"
-
 // axis addresses a dsp.Axis.
 type axis struct{ offsets, phases Mem }
 
-func axisAt(at Mem) axis       { return axis{at, at.Offset(16)} }
+func axisAt(at Mem) axis       { return axis{at, at.Offset(dsp.Offset("Axis", "Phase"))} }
 func axisArg(name string) axis { return axisAt(Mem{Base: arg(name)}) }
 
 // nibble loads an offset or a phase. The mask keeps a wrong one within its table.
@@ -51,7 +49,7 @@ func fillScratch(scratch, lastOffset Mem, extra int, row func(at reg.GPVirtual) 
 }
 
 func resampleLuma() {
-	kernel("resampleLumaAsm", resampleSignature+", taps *[16][4]int8)", func() {
+	kernel("resampleLumaAsm", func() {
 		scratch, x, y, taps := AllocLocal(19*32), axisArg("x"), axisArg("y"), Mem{Base: arg("taps")}
 		Comment("Look up each column's taps, as two pairs.")
 		byPhase := YMM()
@@ -108,7 +106,7 @@ func (a axis) phase(j reg.GPVirtual) Op {
 
 // resampleChroma keeps Cb in the low lane and Cr in the high one.
 func resampleChroma() {
-	kernel("resampleChromaAsm", resampleSignature+")", func() {
+	kernel("resampleChromaAsm", func() {
 		scratch, x, y := AllocLocal(17*32), axisArg("x"), axisArg("y")
 		offsets, phases := to(YMM(), VPBROADCASTQ, x.offsets), to(YMM(), VPBROADCASTQ, x.phases)
 		order := zipLow[1](offsets, addB(offsets, bytes(1)))
@@ -135,10 +133,9 @@ func resampleChroma() {
 }
 
 func resampleResidual() {
-	const signature = "func(dst *int16, dstStride int, src *int16, srcStride, size int, x, y *byte, splitRow, splitColumn int)"
-	kernel("resampleResidualAsm", signature, func() {
+	kernel("resampleResidualAsm", func() {
 		scratch, x, y := AllocLocal(17*32), axisArg("x"), axisArg("y")
-		otherX, otherY := axisAt(x.offsets.Offset(32)), axisAt(y.offsets.Offset(32))
+		otherX, otherY := axisAt(x.offsets.Offset(dsp.Size("Axis"))), axisAt(y.offsets.Offset(dsp.Size("Axis")))
 		order := addB(twice(shiftLeftW(x.withinLane(), U8(1))), pairs(0, 1))
 		columns := vector("columns", func(i int) int { return i / 2 * (1 - i&1) })
 		beforeSplit := greaterW(spread(VPBROADCASTW, arg("splitColumn")), columns)

@@ -8,16 +8,12 @@ import (
 // An 8×8 residual passes from a source to a sink in four registers, of which
 // number y holds row y in its low lane and row y+4 in its high one.
 func transforms() {
-	const (
-		adds        = "func(dst *byte, dstStride int, c *[64]int16) uint8"
-		accumulates = "func(dst *int16, dstStride int, c *[64]int16)"
-	)
-	kernel("add4x4Asm", "func(dst *byte, dstStride int, c *int16)", add4x4)
-	kernel("addFour4x4Asm", adds, func() { addToSamples(inverseFour4x4()) })
-	kernel("add8x8Asm", adds, func() { addToSamples(inverse8x8()) })
-	kernel("accumulateFour4x4Asm", accumulates, func() { accumulate(inverseFour4x4()) })
-	kernel("accumulate8x8Asm", accumulates, func() { accumulate(inverse8x8()) })
-	kernel("addResidualAsm", "func(dst *byte, dstStride int, src *int16, srcStride int) uint8", func() { addToSamples(storedResidual()) })
+	kernel("add4x4Asm", add4x4)
+	kernel("addFour4x4Asm", func() { addToSamples(inverseFour4x4()) })
+	kernel("add8x8Asm", func() { addToSamples(inverse8x8()) })
+	kernel("accumulateFour4x4Asm", func() { accumulate(inverseFour4x4()) })
+	kernel("accumulate8x8Asm", func() { accumulate(inverse8x8()) })
+	kernel("addResidualAsm", func() { addToSamples(storedResidual()) })
 }
 
 func half(v Op) Op    { return shiftW(v, U8(1)) }

@@ -6,7 +6,7 @@ import (
 )
 
 func weigh() {
-	kernel("weighAsm", "func(dst *byte, dstStride int, src *byte, srcStride, width, height int, a, b int16, bias int32, shift uint8)", func() {
+	kernel("weighAsm", func() {
 		weights := zipLow[2](spread(VPBROADCASTW, arg("a")), spread(VPBROADCASTW, arg("b")))
 		bias, shift, none := spread(VPBROADCASTD, arg("bias")), XMM(), zero(YMM())
 		VMOVQ(arg("shift"), shift)
