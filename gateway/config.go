@@ -1,0 +1,72 @@
+package gateway
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"groupcast/decoderbridge"
+	"groupcast/devices"
+	"groupcast/mpd"
+	"groupcast/sched"
+)
+
+const (
+	playBuffer = 12 * time.Second // the paper's
+	saveBuffer = 32 * time.Second // enough that fast links never wait for a slow one's last range
+)
+
+// Config describes a playback. It needs a Manifest and, unless the video is on
+// this machine, a Hub or some Links.
+type Config struct {
+	Manifest  string // a URL or a path
+	BaseURL   string // replaces the manifest's own
+	Choice    mpd.Choice
+	Header    http.Header // sent with every request
+	PassQuery bool        // add the manifest's query to every other URL
+
+	// Hub admits phones, and Links are this machine's own connections. The
+	// caller closes both, after Run.
+	Hub   *devices.Hub
+	Links []devices.Device
+	// Wait is how many phones must have joined before the start. With 0, any link will do.
+	Wait int
+	// Cue, if set, holds the start back until it is closed.
+	Cue <-chan struct{}
+
+	// From and For pick the chunks that overlap a part of the video. A For of
+	// 0 runs to the end. A live stream starts near its edge, whatever From is.
+	From, For time.Duration
+	// Layers is the most layers, or rungs, to fetch. With 0 there is no limit.
+	Layers int
+
+	Policy sched.Policy
+	// Mode is [sched.NoDeadlines] to save rather than play.
+	Mode sched.Mode
+	// Startup is the time from the start to the first picture. With 0, that
+	// comes as soon as the first chunks are safe.
+	Startup time.Duration
+	// Buffer is how long before its deadline a chunk may be requested. The
+	// default is 12 s, or 32 s of video when saving.
+	Buffer time.Duration
+	// Delay is the least to stay behind a live edge. The default is three chunks.
+	Delay time.Duration
+
+	// Output names the decoder, the screen and the file. The playback fills in the rest.
+	Output decoderbridge.Config
+
+	Log zerolog.Logger
+}
+
+func (c *Config) saving() bool { return c.Mode == sched.NoDeadlines }
+
+func (c *Config) buffer() time.Duration {
+	switch {
+	case c.Buffer > 0:
+		return c.Buffer
+	case c.saving():
+		return saveBuffer
+	}
+	return playBuffer
+}

@@ -1,0 +1,85 @@
+package gateway
+
+import (
+	"slices"
+	"time"
+
+	"groupcast/sched"
+)
+
+// lull is how long the links may deliver nothing before playback starts on what it has.
+const lull = 3 * time.Second
+
+// keepTime stops the clock for a chunk that must be waited for, and starts it
+// again. It stops only between chunks of video, so that the sound stays in step.
+func (p *Playback) keepTime(now time.Duration) {
+	next := p.window.video.head()
+	switch {
+	case next == nil || p.clock.paused:
+	case p.cfg.saving():
+		p.holdClock(next.Start, buffering, now)
+	case p.clock.hold == noHold:
+		if p.clock.cursor(now) >= next.Start && p.mustWait(next) {
+			p.holdClock(next.Start, stalled, p.clock.anchor+next.Start)
+			p.clock.floor = next.Start
+		}
+	case next.Start > p.clock.held: // a gap, or a live stream that has only now begun
+		p.holdClock(next.Start, p.clock.hold, p.clock.heldAt)
+	case p.mayGoOn(now, next):
+		p.runClock(now)
+	}
+}
+
+// mustWait reports whether to stall at next's deadline. Skip mode does so only
+// with every link gone, when it would otherwise skip through the whole video.
+func (p *Playback) mustWait(next *chunk) bool {
+	if p.cfg.Mode == sched.Stall {
+		return !p.decidedThrough(next)
+	}
+	return !next.decided() && !p.live.stream && p.offline() && !p.allCapped()
+}
+
+func (p *Playback) mayGoOn(now time.Duration, next *chunk) bool {
+	switch {
+	case p.clock.hold == stalled && p.cfg.Mode == sched.Stall:
+		return p.decidedThrough(next)
+	case p.clock.hold == stalled && p.allCapped():
+		return true
+	case !next.decided():
+		return false
+	}
+	return p.decidedThrough(next) && p.scheduler.Ready(now) || now-p.lastByte > lull
+}
+
+// decidedThrough reports whether nothing that plays before next's end is still
+// awaited. Sound that is not yet due in the buffer is not waited for.
+func (p *Playback) decidedThrough(next *chunk) bool {
+	for _, l := range p.window.lanes {
+		if slices.ContainsFunc(l.chunks, func(c *chunk) bool {
+			return (c.Start <= next.Start || c.admitted() && c.Start < next.End()-sliver) && !c.decided()
+		}) {
+			return false
+		}
+	}
+	return true
+}
+
+// sliver is how far a chunk of sound may start before a chunk of video and
+// still count as its companion. Sound is cut at whole frames, so rarely on the dot.
+const sliver = 100 * time.Millisecond
+
+// over reports whether all that was to be played has been handed over, and its time has come.
+func (p *Playback) over(now time.Duration) bool {
+	if p.handing || p.window.first() != nil || p.controls.seek != nil {
+		return false
+	}
+	if _, more := p.window.video.lookUp(p.source.Playlist); p.window.video.next < p.window.end && !more && p.source.Live != nil {
+		return false
+	}
+	if p.window.video.next < p.window.end && p.queueNext(p.window.video) != nil {
+		p.wake()
+		return false
+	}
+	// The last chunk stays open to a pause or a seek.
+	return !p.clock.paused && (p.clock.hold != noHold || p.clock.cursor(now) >= p.clock.handedTo)
+}
