@@ -66,7 +66,7 @@ func (r *roster) announce(now time.Duration) {
 // welcome enrols this machine's links, and then each phone that the hub admits.
 func (p *Playback) welcome(ctx context.Context) {
 	for _, device := range p.cfg.Links {
-		p.enrol(ctx, device, false)
+		p.enrol(ctx, device)
 	}
 	if p.cfg.Hub == nil {
 		return
@@ -77,20 +77,24 @@ func (p *Playback) welcome(ctx context.Context) {
 			if err != nil {
 				return
 			}
-			p.enrol(ctx, phone, true)
+			p.enrol(ctx, phone)
 		}
 	})
 }
 
 // enrol makes device a link, and follows its state until it has gone.
-func (p *Playback) enrol(ctx context.Context, device devices.Device, phone bool) {
+func (p *Playback) enrol(ctx context.Context, device devices.Device) {
+	phone, isPhone := device.(*devices.Phone)
 	var l *link
 	p.update(func() {
 		l = p.links.find(device.ID())
-		l.device, l.away, l.phone, l.restUntil = device, false, phone, 0
+		l.device, l.away, l.phone, l.restUntil = device, false, isPhone, 0
 		l.recover()
 		p.review(l)
 	})
+	if isPhone {
+		p.cfg.Log.Info().Msgf("%s joined", phone.State().Name)
+	}
 	p.workers.Go(func() {
 		for gone := false; !gone; {
 			select {
@@ -99,6 +103,9 @@ func (p *Playback) enrol(ctx context.Context, device devices.Device, phone bool)
 			case <-device.Changed():
 			case <-device.Done():
 				gone = true
+				if isPhone {
+					p.cfg.Log.Info().Msg(phone.Err().Error())
+				}
 			}
 			p.update(func() {
 				if l.device == device { // or else it is back already

@@ -19,7 +19,8 @@ func (p *Playback) Status() Status {
 	defer p.mu.Unlock()
 	now, t := p.now(), &p.tally
 	s := Status{
-		Version: 1, Title: title(p.cfg.Manifest), Chunks: []ChunkStatus{}, Links: []LinkStatus{},
+		Version: 1, Title: title(p.cfg.Manifest), Local: p.links.only != nil,
+		Chunks: []ChunkStatus{}, Links: []LinkStatus{},
 		Played: len(t.rows), Skipped: len(t.rows) - t.shown, WastedBytes: p.wasted(),
 		Stall: (t.stall + p.stalledFor(now)).Seconds(),
 	}

@@ -22,7 +22,8 @@ type Status struct {
 	State   State  `json:"state"`
 	Message string `json:"message"` // the state in plain words
 	Title   string `json:"title"`
-	Live    bool   `json:"live"` // a live stream cannot seek, and End is 0 unless a length was set
+	Live    bool   `json:"live"`  // a live stream cannot seek, and End is 0 unless a length was set
+	Local   bool   `json:"local"` // the video is on the gateway, so no phone is needed
 
 	Start    float64 `json:"start_s"`
 	End      float64 `json:"end_s"`

@@ -23,9 +23,13 @@ const (
 // commandLine is the grammar. Each command has a file of its own, and a method
 // Run(context.Context, *console) error.
 type commandLine struct {
-	LogLevel zerolog.Level `default:"info" placeholder:"LEVEL" help:"Least level to log: debug, info, warn or error."`
+	LogLevel zerolog.Level    `default:"info" placeholder:"LEVEL" help:"Least level to log: debug, info, warn or error."`
+	Version  kong.VersionFlag `help:"Say which build this is."`
 
 	// Watching.
+	Demo demoCommand `cmd:"" help:"Play a built-in clip through four pretend phones."`
+	Play playCommand `cmd:"" help:"Stream a video to the screen, through the phones."`
+	Save saveCommand `cmd:"" help:"Fetch a video to a file, as fast as the phones go."`
 
 	// On a phone.
 	Relay relayCommand `cmd:"" help:"Lend this phone's data to a gateway."`
@@ -57,6 +61,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	parser := kong.Must(&line,
 		kong.Name("groupcast"),
 		kong.Description("Watch one video on one screen by pooling your phones' cellular data."),
+		kong.Vars{"version": version()},
 		kong.Writers(stdout, stderr),
 		kong.Exit(func(int) { answered = true }),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
