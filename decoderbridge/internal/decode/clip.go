@@ -1,0 +1,176 @@
+package decode
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"groupcast/decoderbridge/internal/container"
+	"groupcast/decoderbridge/internal/merge"
+	"groupcast/decoderbridge/internal/yuv"
+)
+
+// Clip is a chunk of video that is ready for a decoder. It does not change.
+type Clip struct {
+	// H264 is the merged layers. It is nil for another codec, and for H.264 that only ffmpeg can read.
+	H264 *merge.Chunk
+	// Segment is set for a rung of a ladder.
+	Segment *container.Segment
+
+	// An open group of pictures refers back to the chunk before. Then the
+	// lead-in is the end of that chunk, to be decoded first and not shown.
+	leadIn []container.Sample
+
+	repeats int   // of a trial
+	refusal error // why H.264 could not be merged
+}
+
+// Reader makes clips of the chunks of one playback. The zero value is ready.
+// It is not safe for concurrent use.
+type Reader struct {
+	merger   merge.Merger
+	previous *container.Segment
+}
+
+// Read makes a clip of as many of the layers as are usable. It fails only if the first is not.
+func (r *Reader) Read(layers []merge.Layer) (*Clip, error) {
+	previous := r.previous
+	r.previous = nil
+	clip := &Clip{}
+	if base := layers[0]; len(layers) == 1 && container.Recognized(base.Data) {
+		segment, err := container.Demux(base.Init, base.Data)
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("the segment is unusable: %w", err)
+		case !segment.Track.Codec.IsVideo():
+			return nil, fmt.Errorf("the segment holds %v, not video", segment.Track.Codec)
+		case len(segment.Samples) == 0:
+			return nil, errors.New("the segment holds no pictures")
+		}
+		r.previous, clip = segment, afterSegment(previous, segment)
+		if segment.Track.Codec != container.H264 {
+			return clip, nil
+		}
+	}
+	var err error
+	clip.H264, err = r.merger.Merge(layers)
+	if _, unsupported := errors.AsType[*UnsupportedError](err); unsupported && clip.Segment != nil {
+		clip.refusal = err
+	} else if err != nil {
+		return nil, err
+	}
+	return clip, nil
+}
+
+// unsupported says why a decoder of H.264 cannot take a clip that was not merged.
+func (c *Clip) unsupported() error {
+	return cmp.Or[error](c.refusal, &UnsupportedError{Feature: c.Codec().String()})
+}
+
+// Bare reports whether the clip came without a container.
+func (c *Clip) Bare() bool { return c.H264 != nil && !c.H264.Timed }
+
+// Damage is what is wrong with the first layer that was left out, if anything.
+func (c *Clip) Damage() error {
+	if c.H264 == nil {
+		return nil
+	}
+	return c.H264.Damage
+}
+
+// AnnexB returns the merged stream.
+func (c *Clip) AnnexB() ([]byte, error) {
+	if c.H264 == nil {
+		return nil, c.unsupported()
+	}
+	return c.H264.Stream, nil
+}
+
+// Bytes is the coded size.
+func (c *Clip) Bytes() int {
+	if c.H264 != nil {
+		return len(c.H264.Stream) * (1 + c.repeats)
+	}
+	size := 0
+	for _, s := range c.Segment.Samples {
+		size += len(s.Data)
+	}
+	return size
+}
+
+// Codec returns the clip's codec.
+func (c *Clip) Codec() container.Codec {
+	if c.H264 != nil {
+		return container.H264
+	}
+	return c.Segment.Track.Codec
+}
+
+// Layers counts the layers in the clip.
+func (c *Clip) Layers() int {
+	if c.H264 != nil {
+		return c.H264.Layers
+	}
+	return 1
+}
+
+// Size is that of the first picture.
+func (c *Clip) Size() yuv.Size {
+	if c.H264 != nil {
+		return yuv.Size{Width: c.H264.Width, Height: c.H264.Height}
+	}
+	return yuv.Size{Width: c.Segment.Track.Width, Height: c.Segment.Track.Height}
+}
+
+// Pictures counts the pictures that a decoder should give.
+func (c *Clip) Pictures() int {
+	if c.Segment != nil {
+		return len(c.Segment.Samples)
+	}
+	return len(c.H264.Pictures)
+}
+
+// Timestamps returns the container's times for the pictures, in the order of
+// showing, and the end of the last. A bare stream has none.
+func (c *Clip) Timestamps() (times []time.Duration, end time.Duration) {
+	add := func(pts, duration time.Duration) {
+		if times = append(times, pts); len(times) == 1 || pts+duration > end {
+			end = pts + duration
+		}
+	}
+	if c.Segment != nil {
+		for _, s := range c.Segment.Samples {
+			add(s.PTS, s.Duration)
+		}
+	} else if c.H264.Timed {
+		for _, p := range c.H264.Pictures {
+			add(p.PTS, p.Duration)
+		}
+	}
+	slices.Sort(times)
+	return times, end
+}
+
+// Lower returns the clip without its top layer, or nil if nothing is below that.
+func (c *Clip) Lower() *Clip {
+	if c.H264 != nil {
+		if lower, err := c.H264.Lower(); err == nil {
+			return &Clip{H264: lower}
+		}
+	}
+	return nil
+}
+
+// head returns the first pictures of an H.264 clip, for the built-in decoder or JSVM.
+func (c *Clip) head(pictures int) *Clip {
+	head := *c.H264
+	head.Pictures = head.Pictures[:min(pictures, len(head.Pictures))]
+	size := 0
+	for _, p := range head.Pictures {
+		size += len(p.Data)
+	}
+	head.Stream = head.Stream[:size]
+	return &Clip{H264: &head}
+}

@@ -1,0 +1,112 @@
+package player
+
+import (
+	"fmt"
+	"os/exec"
+	"strconv"
+)
+
+// The programs that can be a player, best first.
+const (
+	MPV    = "mpv"
+	FFplay = "ffplay"
+)
+
+const (
+	title = "GroupCast"
+	// lastMonitor is the highest number that mpv takes.
+	lastMonitor = 32
+)
+
+// Command is a player's command line, but for its input.
+type Command struct {
+	Name string
+	path string
+	args []string
+}
+
+// Best returns the best player that is installed and can show on these displays.
+func Best(d Displays) (name string, ok bool) {
+	if _, err := exec.LookPath(MPV); err == nil && (d.Desktop || d.direct()) {
+		return MPV, true
+	}
+	if _, err := exec.LookPath(FFplay); err == nil && d.Desktop {
+		return FFplay, true
+	}
+	return "", false
+}
+
+// Find returns the command that fills the given display, or the default one if that is empty.
+func Find(name string, d Displays, display string, sound bool) (Command, error) {
+	c := Command{Name: name}
+	var err error
+	switch name {
+	case MPV:
+		c.args, err = mpvArgs(d, display)
+	case FFplay:
+		c.args, err = ffplayArgs(display, sound)
+	default:
+		err = fmt.Errorf("there is no screen called %q", name)
+	}
+	if err != nil {
+		return c, err
+	}
+	if c.path, err = exec.LookPath(name); err != nil {
+		return c, fmt.Errorf("%s is not on PATH; install it, or use --screen browser", name)
+	}
+	return c, nil
+}
+
+// mpvArgs leaves the user's own configuration in force, for its choice of
+// loudspeaker and renderer, and overrides only what a live signal depends on.
+func mpvArgs(d Displays, display string) ([]string, error) {
+	args := []string{
+		"--fullscreen", "--force-window=immediate", "--title=" + title, "--osc=no", "--ytdl=no",
+		"--idle=no", "--keep-open=no", "--pause=no", "--loop-file=no", "--resume-playback=no",
+		"--cache=no", "--demuxer-max-bytes=64MiB", "--demuxer-max-back-bytes=0", "--audio-fallback-to-null=yes",
+		"--quiet", "--msg-level=all=error", "--input-terminal=no",
+	}
+	if d.direct() {
+		args = append(args, "--vo=gpu,drm", "--gpu-context=drm")
+	}
+	_, numbered := monitorNumber(display)
+	switch {
+	case display == "":
+	case d.direct():
+		connector, err := d.connector(display)
+		if err != nil {
+			return nil, err
+		}
+		args = append(args, "--drm-connector="+connector)
+	case numbered:
+		args = append(args, "--screen="+display, "--fs-screen="+display)
+	default:
+		args = append(args, "--screen-name="+display, "--fs-screen-name="+display)
+	}
+	return args, nil
+}
+
+func ffplayArgs(display string, sound bool) ([]string, error) {
+	args := []string{
+		"-fs", "-window_title", title, "-autoexit", "-framedrop", "-loglevel", "error", "-nostats",
+		"-f", "matroska", "-probesize", "32", "-analyzeduration", "1",
+	}
+	if !sound {
+		args = append(args, "-an") // or it would not start on a machine without sound
+	}
+	if display != "" {
+		n, numbered := monitorNumber(display)
+		if !numbered {
+			return nil, fmt.Errorf("ffplay knows monitors only by number, not as %q; give --display 0, 1 and so on", display)
+		}
+		const centredOnMonitor = 0x2fff0000 // SDL_WINDOWPOS_CENTERED_DISPLAY
+		position := strconv.Itoa(centredOnMonitor | n)
+		args = append(args, "-left", position, "-top", position)
+	}
+	return args, nil
+}
+
+func monitorNumber(display string) (int, bool) {
+	n, err := strconv.Atoi(display)
+	return n, err == nil && n >= 0 && n <= lastMonitor
+}

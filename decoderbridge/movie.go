@@ -1,0 +1,60 @@
+package decoderbridge
+
+import (
+	"io"
+	"sync"
+	"time"
+
+	"groupcast/decoderbridge/internal/container"
+)
+
+// movie writes picture and sound as they were coded. It is safe for concurrent use.
+type movie struct {
+	mu   sync.Mutex
+	file *container.File
+
+	// The file starts at zero, and each stretch follows on from the one before.
+	stretch *stretch
+	shift   time.Duration // from that stretch's presentation time to the file's
+	end     time.Duration
+}
+
+func newMovie(file io.WriterAt, kind outputKind, sound bool) *movie {
+	format := container.MP4
+	if kind == outMKV {
+		format = container.Matroska
+	}
+	return &movie{file: container.NewFile(file, format, sound)}
+}
+
+func (m *movie) video(j *job) error {
+	switch {
+	case j.clip == nil:
+		return nil
+	case j.clip.H264 == nil:
+		return m.write(j.stretch, j.Chunk, j.clip.Segment, j.offset)
+	}
+	_, end := j.times()
+	return m.write(j.stretch, j.Chunk, j.clip.H264.Segment(j.Start, end-j.Start), j.offset)
+}
+
+func (m *movie) sound(c Chunk, j soundJob) error { return m.write(j.stretch, c, j.segment, j.offset) }
+
+func (m *movie) write(s *stretch, c Chunk, segment *container.Segment, offset time.Duration) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if s.over() {
+		return nil
+	}
+	if s != m.stretch {
+		m.stretch, m.shift = s, m.end-c.Start
+	}
+	m.end = max(m.end, c.Start+c.Duration+m.shift)
+	return m.file.Write(segment, offset+m.shift)
+}
+
+func (m *movie) close() error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.file.Close()
+}
