@@ -72,7 +72,7 @@ func (x *Index) addSidx(f *file, offset int64) error {
 	if box.Timescale == 0 || int64(box.Timescale) != x.Timescale || len(box.SidxRefs) == 0 || box.FirstOffset > 1<<48 {
 		return errors.New("the sidx box is damaged")
 	}
-	offset, start := int64(box.AnchorPoint+box.FirstOffset), int64(box.EarliestPresentationTime)
+	offset, start := int64(box.AnchorPoint), int64(box.EarliestPresentationTime) // mp4ff has added first_offset
 	for _, ref := range box.SidxRefs {
 		segment, length := Range{offset, int64(ref.ReferencedSize)}, int64(ref.SubSegmentDuration)
 		if ref.ReferenceType == 1 {
