@@ -46,7 +46,7 @@ var origins = []struct {
 	{"shifts one range forward", faults{faulty.First(1, faulty.ShiftRanges(100))}, false, 1.4},
 	{"rounds ranges to blocks", faults{faulty.EditRange(func(a, b int64) (int64, int64) { return a &^ 4095, b | 4095 })}, false, 1.3},
 	{"hides the total", faults{faulty.HideTotal}, false, 1},
-	{"hides the total and refuses HEAD", faults{faulty.HideTotal, faulty.NoHEAD}, false, 2},
+	{"hides the total and refuses HEAD", faults{faulty.HideTotal, faulty.NoHEAD}, false, 3}, // once more for each stripe past the end
 	{"hides the total of short ranges", faults{faulty.HideTotal, faulty.ShortRanges(7000)}, false, 1},
 	{"refuses ranges that pass the end", faults{faulty.HideTotal, strictRanges}, false, 1},
 	{"garbles Content-Range", faults{setField("Content-Range", "bytes 9-3/x")}, true, 1},

@@ -68,7 +68,9 @@ func (x *exchange) roundTrip(req Request) (*Response, error) {
 	case x.left == unknown:
 		x.claim.expect(unknown)
 	default:
-		x.claim.expect(withFraming(min(x.left, maxOffset)) + 64) // and one short TLS record
+		// What came with the header is paid for already.
+		unsent := max(min(x.left, maxOffset)-int64(x.conn.reader.Buffered()), 0)
+		x.claim.expect(withFraming(unsent) + 64) // and one short TLS record
 	}
 	return resp, nil
 }

@@ -126,3 +126,9 @@ func wantKind(t *testing.T, err error, want fetcher.Kind) {
 		t.Fatalf("got the error %v, of kind %d; want kind %d", err, fetcher.KindOf(err), want)
 	}
 }
+
+// last returns the origin's latest exchange.
+func (r *rig) last() faulty.Exchange {
+	all := r.Exchanges()
+	return all[len(all)-1]
+}

@@ -7,8 +7,11 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"encoding/pem"
 	"fmt"
+	"io"
 	"io/fs"
+	"log"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -23,8 +26,11 @@ import (
 type Origin struct {
 	// URL is the origin's address, without a final slash.
 	URL string
+	// RootsPEM is the certificate of an origin made by [StartTLS].
+	RootsPEM []byte
 
-	pipes *pipeListener
+	pipes   *pipeListener
+	traffic traffic
 
 	mu        sync.Mutex
 	files     fs.FS
@@ -45,14 +51,32 @@ type Exchange struct {
 // Start serves files on loopback. The first fault is the nearest to the client.
 func Start(tb testing.TB, files fs.FS, faults ...Fault) *Origin {
 	tb.Helper()
-	o := &Origin{files: files}
-	server := httptest.NewServer(o.handler(faults))
+	o, server := onLoopback(tb, files, faults)
+	server.Start()
 	o.URL = server.URL
+	return o
+}
+
+// StartTLS is like Start, over HTTPS with a certificate that nobody has signed.
+func StartTLS(tb testing.TB, files fs.FS, faults ...Fault) *Origin {
+	tb.Helper()
+	o, server := onLoopback(tb, files, faults)
+	server.StartTLS()
+	o.URL = server.URL
+	o.RootsPEM = pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw})
+	return o
+}
+
+func onLoopback(tb testing.TB, files fs.FS, faults []Fault) (*Origin, *httptest.Server) {
+	o := &Origin{files: files}
+	server := httptest.NewUnstartedServer(o.handler(faults))
+	server.Listener = countingListener{server.Listener, &o.traffic}
+	server.Config.ErrorLog = log.New(io.Discard, "", 0) // Refused handshakes are the point.
 	tb.Cleanup(func() {
 		server.CloseClientConnections()
 		server.Close()
 	})
-	return o
+	return o, server
 }
 
 // InMemory serves files to [Origin.DialFrom] under any host name, and suits testing/synctest.
@@ -60,7 +84,7 @@ func InMemory(tb testing.TB, files fs.FS, faults ...Fault) *Origin {
 	o := &Origin{URL: "http://origin.test", files: files, pipes: newPipeListener()}
 	server := &http.Server{Handler: o.handler(faults)}
 	var serving sync.WaitGroup
-	serving.Go(func() { _ = server.Serve(o.pipes) })
+	serving.Go(func() { _ = server.Serve(countingListener{o.pipes, &o.traffic}) })
 	tb.Cleanup(func() {
 		server.Close()
 		serving.Wait()
