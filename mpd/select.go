@@ -15,6 +15,7 @@ type ReadFunc func(Resource) ([]byte, error)
 
 // Select picks a video and a sound track in each period. Where one is a single
 // file, the list of its segments is in that file, and Select calls read for it.
+// If read is nil, each such file counts as one segment.
 func (p *Presentation) Select(choice Choice, read ReadFunc) (*Playlist, error) {
 	s := &selection{Presentation: p, choice: choice, warnings: slices.Clone(p.doc.Warnings), timelines: timelines{}}
 	var periods []*period
@@ -31,8 +32,10 @@ func (p *Presentation) Select(choice Choice, read ReadFunc) (*Playlist, error) {
 	case choice.Representation != "" && !s.named:
 		return nil, fmt.Errorf("the manifest has no playable video representation %q; choose from %s", choice.Representation, quoteIDs(s.offered, ", "))
 	}
-	if err := readIndexes(periods, read); err != nil {
-		return nil, err
+	if read != nil {
+		if err := readIndexes(periods, read); err != nil {
+			return nil, err
+		}
 	}
 	return s.assemble(periods)
 }

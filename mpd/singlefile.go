@@ -16,29 +16,37 @@ import (
 // readIndexes finds the segments of every single-file track, several at a
 // time, since each costs a round trip before the first picture.
 func readIndexes(periods []*period, read ReadFunc) error {
-	var group errgroup.Group
-	group.SetLimit(6)
-	var segments atomic.Int64
-	var failed atomic.Bool
+	var tracks []*track
 	for _, p := range periods {
-		for _, t := range slices.Concat(p.video.tracks, p.sound.tracks) {
-			if t.mode != singleFile || failed.Load() {
-				continue
-			}
-			group.Go(func() error {
-				err := t.readIndex(read)
-				if segments.Add(int64(len(t.ranges))) > maxSegments {
-					err = errTooManySegments
-				}
-				if err != nil {
-					failed.Store(true)
-					return fmt.Errorf("the index of representation %.40q: %w", t.ID, err)
-				}
-				return nil
-			})
-		}
+		tracks = append(append(tracks, p.video.tracks...), p.sound.tracks...)
 	}
-	return group.Wait()
+	var (
+		group    errgroup.Group
+		segments atomic.Int64
+		failed   atomic.Bool
+		errs     = make([]error, len(tracks)) // in order, so that the same fault is named each time
+	)
+	group.SetLimit(6)
+	for i, t := range tracks {
+		if t.mode != singleFile || failed.Load() {
+			continue
+		}
+		group.Go(func() error {
+			err := t.readIndex(read)
+			if segments.Add(int64(len(t.ranges))) > maxSegments {
+				err = errTooManySegments
+			}
+			if err != nil {
+				failed.Store(true)
+				errs[i] = fmt.Errorf("the index of representation %.40q: %w", t.ID, err)
+			}
+			return errs[i]
+		})
+	}
+	if group.Wait() != nil {
+		return cmp.Or(errs...)
+	}
+	return nil
 }
 
 // readIndex leaves a file that has no index as one segment.

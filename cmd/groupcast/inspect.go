@@ -31,7 +31,11 @@ func (i *inspectCommand) Run(ctx context.Context, c *console) error {
 	if err != nil {
 		return err
 	}
-	manifest, err := source.Load(ctx, source.Over(session, link), i.MPD, i.Origin.sourceOptions())
+	options := i.Origin.sourceOptions()
+	if !i.Probe {
+		options.OnUnindexed = func(err error) { c.log.Warn().Msgf("listing each file as one chunk: %v", err) }
+	}
+	manifest, err := source.Load(ctx, source.Over(session, link), i.MPD, options)
 	if err != nil {
 		return err
 	}
@@ -44,9 +48,10 @@ func (i *inspectCommand) Run(ctx context.Context, c *console) error {
 	}
 	if i.Probe {
 		size := func(ctx context.Context, r mpd.Resource) (int64, error) { return manifest.Size(ctx, session, link, r) }
-		if err := listing.probe(ctx, c, size); err != nil {
+		if err := listing.probe(ctx, size); err != nil {
 			return err
 		}
+		listing.warnOfGaps(c.log)
 	}
 	result := newInspection(manifest, listing)
 	if !i.JSON {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
 	"groupcast/fetcher"
@@ -50,7 +51,7 @@ func listChunks(manifest *source.Source) (*chunkListing, error) {
 
 // probe makes the sizes exact. A segment that the origin lacks keeps its
 // estimate, unless it is of a last chunk that need not exist.
-func (l *chunkListing) probe(ctx context.Context, c *console, size func(context.Context, mpd.Resource) (int64, error)) error {
+func (l *chunkListing) probe(ctx context.Context, size func(context.Context, mpd.Resource) (int64, error)) error {
 	group, asking := errgroup.WithContext(ctx)
 	group.SetLimit(8)
 	for _, chunk := range slices.Concat(l.video, l.sound) {
@@ -61,13 +62,10 @@ func (l *chunkListing) probe(ctx context.Context, c *console, size func(context.
 			}
 			group.Go(func() error {
 				n, err := size(asking, segment.Resource)
-				switch {
-				case err == nil:
+				if err == nil {
 					segment.Size, segment.Exact = n, true
-				case fetcher.KindOf(err) != fetcher.Missing:
+				} else if fetcher.KindOf(err) != fetcher.Missing {
 					return err
-				case !chunk.Optional:
-					c.log.Warn().Msgf("chunk %d lacks representation %q: %v", chunk.Index, segment.Layer.ID, err)
 				}
 				return nil
 			})
@@ -83,4 +81,15 @@ func (l *chunkListing) probe(ctx context.Context, c *console, size func(context.
 	absent := func(c mpd.Chunk) bool { return c.Optional && !found(c) }
 	l.video, l.sound = slices.DeleteFunc(l.video, absent), slices.DeleteFunc(l.sound, absent)
 	return nil
+}
+
+// warnOfGaps names the segments that a probe did not find.
+func (l *chunkListing) warnOfGaps(log zerolog.Logger) {
+	for _, chunk := range slices.Concat(l.video, l.sound) {
+		for _, segment := range chunk.Layers {
+			if !segment.Exact {
+				log.Warn().Msgf("chunk %d lacks representation %q at the origin", chunk.Index, segment.Layer.ID)
+			}
+		}
+	}
 }

@@ -69,6 +69,9 @@ func readFile(_ context.Context, resource mpd.Resource, limit int64) (Reply, err
 		return Reply{}, err
 	}
 	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) && resource.Length > 0 {
+		return Reply{}, fmt.Errorf("there is no file %q; give the media's folder with --base-url", path)
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return Reply{}, fmt.Errorf("there is no file %q; check the path, or give a URL that begins with http:// or https://", path)
 	}

@@ -5,6 +5,7 @@ package source
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -28,6 +29,10 @@ type Options struct {
 	// BaseURL replaces the manifest's own. For a local manifest it may be a folder.
 	BaseURL string
 	Choice  mpd.Choice
+	// OnUnindexed, if set, hears why the index of a single-file representation
+	// cannot be fetched. Each file then counts as one segment, which is enough
+	// to describe a manifest whose media are out of reach.
+	OnUnindexed func(error)
 }
 
 // Source is one version of a manifest. It is immutable.
@@ -88,11 +93,7 @@ func (s *Source) load(ctx context.Context) (*Source, timedReply, error) {
 		return nil, reply, err
 	}
 	next := *s
-	next.Playlist, err = presentation.Select(s.options.Choice, func(index mpd.Resource) ([]byte, error) {
-		reply, err := s.fetch(ctx, index, index.Length)
-		return reply.Body, err
-	})
-	if err != nil {
+	if next.Playlist, err = s.selectFrom(ctx, presentation); err != nil {
 		return nil, reply, err
 	}
 	if next.Live = presentation.Live; next.Live != nil {
@@ -100,6 +101,26 @@ func (s *Source) load(ctx context.Context) (*Source, timedReply, error) {
 	}
 	return &next, reply, nil
 }
+
+func (s *Source) selectFrom(ctx context.Context, presentation *mpd.Presentation) (*mpd.Playlist, error) {
+	playlist, err := presentation.Select(s.options.Choice, func(index mpd.Resource) ([]byte, error) {
+		reply, err := s.fetch(ctx, index, index.Length)
+		if err != nil {
+			return nil, unfetched{err}
+		}
+		return reply.Body, nil
+	})
+	if _, ok := errors.AsType[unfetched](err); ok && s.options.OnUnindexed != nil && ctx.Err() == nil {
+		s.options.OnUnindexed(err)
+		return presentation.Select(s.options.Choice, nil)
+	}
+	return playlist, err
+}
+
+// unfetched tells an index that did not arrive from one that is damaged.
+type unfetched struct{ error }
+
+func (u unfetched) Unwrap() error { return u.error }
 
 // timedReply is a reply with the moment that it arrived.
 type timedReply struct {
