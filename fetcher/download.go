@@ -13,7 +13,7 @@ import (
 // MaxDownloadSize bounds one resource, and so the memory of a [Download].
 const MaxDownloadSize = 256 << 20
 
-// End, as the end of a range, leaves it open.
+// End stands for the end of a range that is left open.
 const End = math.MaxInt64
 
 // A Download assembles one resource from ranges, which any number of links may

@@ -50,6 +50,9 @@ var origins = []struct {
 	{"hides the total of short ranges", faults{faulty.HideTotal, faulty.ShortRanges(7000)}, false, 1},
 	{"refuses ranges that pass the end", faults{faulty.HideTotal, strictRanges}, false, 1},
 	{"garbles Content-Range", faults{setField("Content-Range", "bytes 9-3/x")}, true, 1},
+	{"calls ranges 200", faults{faulty.RangesAs200}, false, 1},
+	{"puts Content-Range on whole files", faults{faulty.NoRanges, setField("Content-Range", "bytes 0-99/100000")}, true, 1},
+	{"sends early hints", faults{faulty.EarlyHints}, false, 1},
 	{"sends chunks", faults{faulty.Chunked, faulty.NoHEAD}, false, 1},
 	{"ends bodies by closing", faults{faulty.CloseDelimited}, false, 1},
 	{"compresses unless told not to", faults{faulty.GzipIfAccepted}, false, 1},
@@ -153,6 +156,20 @@ func TestAnOriginWithoutRangesIsAskedOnlyForWholeFiles(t *testing.T) {
 		}
 		if n := len(r.Exchanges()); n != 2 {
 			t.Errorf("%d requests; want one for the file, and one for all its parts", n)
+		}
+	})
+}
+
+func TestTheHeaderOfALargeFileDoesNotCostTheFileWithoutRanges(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, file := newRig(t, faulty.NoRanges), noise(1, 5<<20)
+		r.Replace(serving(file))
+		for _, tt := range []struct{ offset, most int64 }{{0, 64 << 10}, {500, 0}, {1 << 20, 5 << 20}, {2 << 20, 0}} {
+			d := r.session.NewDownload([]string{r.URL + "/file"}, tt.offset, 500, 0)
+			if p := r.mustFetch(d, 0, 0, fetcher.End); p.Fetched > tt.most {
+				t.Errorf("the part at byte %d took %d bytes", tt.offset, p.Fetched)
+			}
+			wantBytes(t, d.Bytes(), file[tt.offset:][:500])
 		}
 	})
 }

@@ -17,6 +17,19 @@ type answer struct {
 	from address.Address // after redirects
 }
 
+// newAnswer mends the status of an origin that sends a range but calls it 200,
+// which would otherwise pass for the whole file.
+func newAnswer(resp *Response, from address.Address) answer {
+	if resp.Status == http.StatusOK {
+		partial := answer{&Response{http.StatusPartialContent, resp.Header, resp.Body}, from}
+		place, length := partial.extent(), number(resp.Header.Get("Content-Length"))
+		if place.from != unknown && length == place.to-place.from {
+			return partial
+		}
+	}
+	return answer{resp, from}
+}
+
 // ask sends req to an address with the session's headers and cookies, follows
 // redirects, and turns a status that is no answer into an error.
 func (s *Session) ask(ctx context.Context, link Link, to address.Address, req Request) (answer, error) {
@@ -57,7 +70,7 @@ func (s *Session) follow(ctx context.Context, link Link, first address.Address, 
 				remember(s.moved, first.URL(), to)
 				s.mu.Unlock()
 			}
-			return answer{resp, to}, nil
+			return newAnswer(resp, to), nil
 		case http.StatusMovedPermanently, http.StatusPermanentRedirect:
 			permanent = permanent && resp.Header.Get("Cache-Control") == ""
 		case http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect:

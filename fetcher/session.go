@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -52,7 +53,7 @@ func NewSession(cfg SessionConfig) (*Session, error) {
 	if err := checkHeader(cfg.Header); err != nil {
 		return nil, err
 	}
-	home, _ := address.Parse(cfg.Manifest) // Get reports a bad URL.
+	home, _ := address.Parse(strings.TrimSpace(cfg.Manifest)) // Get reports a bad URL.
 	s := &Session{
 		header:    http.Header{},
 		passQuery: cfg.PassQuery,

@@ -116,16 +116,25 @@ func (t *transfer) measure(mirror address.Address) error {
 	if t.progress().Size != unknown {
 		return nil
 	}
-	return t.fetchAll(t.Download, mirror)
+	return t.fetchAll(t.Download, mirror, func(Progress) bool { return false })
 }
 
-// fetchAll completes d, and counts its bytes as this transfer's.
-func (t *transfer) fetchAll(d *Download, mirror address.Address) error {
+// fetchAll fetches d until it is complete or there is enough of it, and counts
+// its bytes as this transfer's.
+func (t *transfer) fetchAll(d *Download, mirror address.Address, enough func(Progress) bool) error {
+	ctx, stop := context.WithCancel(t.ctx)
+	defer stop()
 	before := t.fetched
-	return d.newTransfer(t.ctx, t.link, 0, End, func(p Progress) {
+	all := d.newTransfer(ctx, t.link, 0, End, func(p Progress) {
 		t.fetched = before + p.Fetched
-		t.report(t.progress())
-	}).fetchFrom(mirror)
+		if t.report(t.progress()); enough(p) {
+			stop()
+		}
+	})
+	if err := all.fetchFrom(mirror); !enough(all.progress()) {
+		return err
+	}
+	return nil
 }
 
 func (t *transfer) progress() Progress {

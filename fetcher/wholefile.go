@@ -45,6 +45,15 @@ func (w *wholeFiles) drop(file *wholeFile) {
 	w.files = slices.DeleteFunc(w.files, func(f *wholeFile) bool { return f == file })
 }
 
+// hasHeader reports whether the part is the header of a large file, and has
+// arrived. Headers are read of every rung of a ladder, played or not, so the
+// rest of the file is left until it is wanted.
+func (t *transfer) hasHeader(file Progress) bool {
+	const headerSize, largeFile = 64 << 10, 4 << 20
+	end := t.offset + t.length
+	return t.length > 0 && end <= min(headerSize, file.Next) && file.Size >= largeFile
+}
+
 // copyFromWholeFile completes a part from its file, fetching that first if it must.
 func (t *transfer) copyFromWholeFile(mirror address.Address) error {
 	file := t.session.files.get(t.session, mirror, t.layer)
@@ -56,7 +65,7 @@ func (t *transfer) copyFromWholeFile(mirror address.Address) error {
 	}
 	// The start that a cancelled fetch left behind may be enough.
 	if _, held := file.position(0); t.length == 0 || held < t.offset+t.length {
-		err := t.fetchAll(file.Download, mirror)
+		err := t.fetchAll(file.Download, mirror, t.hasHeader)
 		if KindOf(err) == Changed {
 			t.session.files.drop(file)
 		}

@@ -104,9 +104,9 @@ func TestInspectProbesExactSizes(t *testing.T) {
 	}
 }
 
-func serveManifest(t *testing.T, attributes, addressing string, faults ...faulty.Fault) string {
+func serveManifest(t *testing.T, attributes, addressing string) string {
 	text := `<MPD ` + attributes + `><Period><AdaptationSet><Representation id="v" bandwidth="80">` + addressing + `</Representation></AdaptationSet></Period></MPD>`
-	return faulty.Start(t, fstest.MapFS{"m.mpd": {Data: []byte(text)}, "1": {Data: []byte("a")}, "3": {Data: []byte("abc")}}, faults...).URL + "/m.mpd"
+	return faulty.Start(t, fstest.MapFS{"m.mpd": {Data: []byte(text)}, "1": {Data: []byte("a")}, "3": {Data: []byte("abc")}}).URL + "/m.mpd"
 }
 
 const numberedSegments = `<SegmentTemplate duration="2" media="$Number$"/>`

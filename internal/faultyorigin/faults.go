@@ -126,6 +126,26 @@ func Gzip(w http.ResponseWriter, r *http.Request, next http.HandlerFunc) {
 	}}, r)
 }
 
+// RangesAs200 sends the range that is asked for, but with the status of a whole file.
+func RangesAs200(w http.ResponseWriter, r *http.Request, next http.HandlerFunc) {
+	next(rangesAs200{w}, r)
+}
+
+type rangesAs200 struct{ http.ResponseWriter }
+
+func (w rangesAs200) WriteHeader(status int) {
+	if status == http.StatusPartialContent {
+		status = http.StatusOK
+	}
+	w.ResponseWriter.WriteHeader(status)
+}
+
+// EarlyHints sends an interim response before the real one.
+func EarlyHints(w http.ResponseWriter, r *http.Request, next http.HandlerFunc) {
+	w.WriteHeader(http.StatusEarlyHints)
+	next(w, r)
+}
+
 // DropIdle closes the connection after each response, without saying that it will.
 func DropIdle(w http.ResponseWriter, r *http.Request, next http.HandlerFunc) {
 	next(w, r)
