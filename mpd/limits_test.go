@@ -39,7 +39,7 @@ func TestLimitsAreRefusedBeforeMemoryGrows(t *testing.T) {
 		{"segments by layers", lasting("P1D", period(everyTwoSeconds+chain(60))), "limit of 2000000"},
 		{"layers", ofSets(chain(65)), "limit of 64"},
 		{"representations", ofSets(chain(257)), "limit of 256"},
-		{"segment size", addressed(`<SegmentList><SegmentURL media="a" mediaRange="0-99999999999"/></SegmentList>`), "limit of 1024 MiB"},
+		{"segment size", addressed(`<SegmentList><SegmentURL media="a" mediaRange="0-99999999999"/></SegmentList>`), "limit of 256 MiB"},
 		{"padding", addressed(`<SegmentTemplate duration="2000" media="$Number%0999999999d$"/>`), "unsupported identifier"},
 		{"duration", lasting("P999999999999999999999Y", ""), "limit of 100 years"},
 		{"time", addressed(timeline(`media="$Time$"`, `<S d="2000000000000000000" r="9"/>`)), "out of range"},

@@ -31,7 +31,7 @@ const (
 	maxRepresentations = 256                  // video representations in one period
 	maxLayers          = 64                   // in one chunk
 	maxSegments        = document.MaxSegments // in a playlist that is not live
-	maxSegmentSize     = 1 << 30              // where a range or an index states it
+	maxSegmentSize     = 256 << 20            // where a range or an index states it
 	maxAddressBytes    = 64 << 20             // of base URLs and templates, once inherited
 )
 

@@ -109,7 +109,7 @@ func TestABadIndexIsRefusedWithTheCause(t *testing.T) {
 		{"a wrong range", flatMP4(), "video/mp4", "30-79", "no MP4 box at byte 30"},
 		{"a huge range", flatMP4(), "video/mp4", "0-99999999", "limit of 16 MiB"},
 		{"an empty segment", slices.Concat(movie, sidx(0, 0, 0, 2000)), "video/mp4", "", "empty segment"},
-		{"a huge segment", slices.Concat(movie, sidx(0, 0, 2e9, 2000)), "video/mp4", "", "limit of 1024 MiB"},
+		{"a huge segment", slices.Concat(movie, sidx(0, 0, 2e9, 2000)), "video/mp4", "", "limit of 256 MiB"},
 		{"no Cues there", smallWebM(), "video/webm", "21-50", "no WebM Cues"},
 	}
 	for _, test := range tests {

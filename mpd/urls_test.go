@@ -46,6 +46,7 @@ func TestURLsResolveThroughEveryLevel(t *testing.T) {
 			[]string{"https://origin.test/exp=1~acl=%2f*~h=aB//a%2Fb,c;d+e?sig=x%2By/../z==&p=a|b%"}},
 		{"bare ampersands", nested{media: "s?a=1&copy=2&b"}, "", []string{folder + "s?a=1&copy=2&b"}},
 		{"spaces and accents", nested{top: "mes films/", media: "été 100%.svc"}, "", []string{folder + "mes%20films/%C3%A9t%C3%A9%20100%25.svc"}},
+		{"backslashes", nested{top: `..\a\`, media: `b\s`}, "", []string{"https://origin.test/a/b/s"}},
 		{"replaced", nested{top: "quic://server:4433/1080/|http://b.test/", set: "v/", media: "s"}, "http://mirror.test/m", []string{"http://mirror.test/m/v/s"}},
 		{"replaced under the manifest's own base", nested{top: "http://a.test/x/", set: "http://a.test/x/v/", media: "s"}, "http://mirror.test/", []string{"http://mirror.test/v/s"}},
 		{"replaced lower down", nested{period: "http://a.test/x/", media: "s"}, "http://mirror.test/m/", []string{"http://mirror.test/m/s"}},

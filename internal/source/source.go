@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"time"
 
+	"groupcast/fetcher"
 	"groupcast/mpd"
 )
 
@@ -83,10 +84,15 @@ func (s *Source) Refresh(ctx context.Context) (*Source, error) {
 // Now returns the time by the origin's clock.
 func (s *Source) Now() time.Time { return time.Now().Add(s.Skew) }
 
+var advice = map[fetcher.Kind]string{
+	fetcher.Missing:   "; check the address",
+	fetcher.Forbidden: "; if the site needs a login, pass its cookie or token with --header",
+}
+
 func (s *Source) load(ctx context.Context) (*Source, timedReply, error) {
 	reply, err := s.fetch(ctx, mpd.Resource{URLs: []string{s.url}}, mpd.MaxManifestSize)
 	if err != nil {
-		return nil, reply, fmt.Errorf("cannot read the manifest: %w", err)
+		return nil, reply, fmt.Errorf("cannot read the manifest: %w%s", err, advice[fetcher.KindOf(err)])
 	}
 	presentation, err := mpd.Parse(reply.Body, mpd.Options{URL: cmp.Or(reply.URL, s.url), BaseURL: s.options.BaseURL})
 	if err != nil {

@@ -111,7 +111,7 @@ func TestALostManifestIsNamedAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		start := time.Now()
 		_, err := serve(t, "").load("/other.mpd")
-		wantError(t, err, "cannot read the manifest: http://origin.test/other.mpd: 404 Not Found")
+		wantError(t, err, "cannot read the manifest: http://origin.test/other.mpd: 404 Not Found; check the address")
 		if time.Since(start) > 0 {
 			t.Errorf("it took %v", time.Since(start))
 		}

@@ -27,7 +27,8 @@ func parse(text string) reference {
 		host, _, _ := strings.Cut(text[2:], "/")
 		r.authority, text = text[:2+len(host)], text[2+len(host):]
 	}
-	r.path = escape(text, true)
+	// Packagers on Windows write its separator, and browsers forgive that.
+	r.path = escape(strings.ReplaceAll(text, `\`, "/"), true)
 	return r
 }
 
