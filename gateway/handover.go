@@ -10,7 +10,12 @@ import (
 	"groupcast/sched"
 )
 
-const never = time.Duration(math.MaxInt64)
+const (
+	never = time.Duration(math.MaxInt64)
+	// headStart is how long before its deadline a chunk that cannot improve is
+	// handed over, so that the decoder can ride out a busy moment.
+	headStart = 2 * time.Second
+)
 
 // present hands the next chunk to the bridge if it is due, and otherwise
 // returns its deadline. One goes at a time, so a slow bridge slows the window.
@@ -19,22 +24,22 @@ func (p *Playback) present(ctx context.Context, now time.Duration) (deadline tim
 	if l == nil || p.handing || p.clock.paused {
 		return never
 	}
-	c := l.head()
+	c, cursor := l.head(), p.clock.cursor(now)
+	settled := p.settled(c)
 	switch {
 	case c.imaginary():
-		p.release(l.remove(func(other *chunk) bool { return other == c })...)
+		p.release(l.pop())
 		return now
 	case p.cfg.saving():
-		if !c.admitted() || c.retrying() || !p.scheduler.ChunkStatus(c.id).Settled {
+		if !settled {
 			return never
 		}
 	case !p.clock.running():
 		return never
-	case p.clock.cursor(now) < c.Start:
+	case cursor < c.Start && (!settled || cursor < c.Start-headStart):
 		return p.clock.anchor + c.Start
 	}
-	p.release(l.remove(func(other *chunk) bool { return other == c })...)
-	p.handOver(ctx, c)
+	p.handOver(ctx, l.pop())
 	return never
 }
 
@@ -50,7 +55,7 @@ func (p *Playback) handOver(ctx context.Context, c *chunk) {
 		p.tally.add(c, whole, given)
 		p.clock.handedTo = c.End()
 	}
-	p.handing = true
+	p.handing, p.window.handed = true, append(p.window.handed, c)
 	p.workers.Go(func() {
 		played, err := play(ctx, given)
 		p.update(func() {
@@ -59,7 +64,7 @@ func (p *Playback) handOver(ctx context.Context, c *chunk) {
 			case err != nil:
 				p.fail(err)
 			case c.kind != sched.Sound:
-				p.demote(c.Index, played)
+				p.demote(c.Index, played, p.noteShortfall)
 			case played.Damage != nil:
 				p.noteShortfall(fmt.Errorf("%s is damaged: %w", c.name(0), played.Damage))
 			}
@@ -81,15 +86,29 @@ func (p *Playback) noteLoss(c *chunk, whole int) {
 }
 
 // demote records that the bridge used fewer layers of a chunk than it was given.
-func (p *Playback) demote(index int, played decoderbridge.Played) {
+func (p *Playback) demote(index int, played decoderbridge.Played, note func(error)) {
 	if layer, lowered := p.tally.lower(index, played.Layers); lowered && played.Damage != nil {
-		p.noteShortfall(fmt.Errorf("layer %d of chunk %d is damaged: %w", layer, index, played.Damage))
+		note(fmt.Errorf("layer %d of chunk %d is damaged: %w", layer, index, played.Damage))
 	}
 }
 
-func (p *Playback) noteShortfall(err error) {
+// decoderDemoted is for damage that only a decoder could find. The bytes are
+// what the origin has, so it fails a save only if no picture is left.
+func (p *Playback) decoderDemoted(index int, played decoderbridge.Played) {
+	if played.Layers == 0 {
+		p.demote(index, played, p.noteShortfall)
+	} else {
+		p.demote(index, played, p.warn)
+	}
+}
+
+func (p *Playback) warn(err error) {
 	p.cfg.Log.Warn().Msg(err.Error())
 	p.cause = err
+}
+
+func (p *Playback) noteShortfall(err error) {
+	p.warn(err)
 	if p.tally.shortfalls++; p.tally.firstShortfall == nil {
 		p.tally.firstShortfall = err
 	}

@@ -31,6 +31,12 @@ func (l *lane) head() *chunk {
 	return l.chunks[0]
 }
 
+func (l *lane) pop() *chunk {
+	head := l.head()
+	l.chunks = slices.Delete(l.chunks, 0, 1)
+	return head
+}
+
 // waiting returns the chunk that is next to enter the buffer, if it is known.
 func (l *lane) waiting() *chunk {
 	if n := len(l.chunks); n > 0 && !l.chunks[n-1].admitted() {

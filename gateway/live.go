@@ -176,8 +176,8 @@ func (p *Playback) refreshed(next *source.Source, err error) {
 	} else if starved {
 		p.live.nothingNew(now, true)
 	}
-	if end := next.Playlist.End(); end < p.window.end {
-		p.endAt(end)
+	if next.Live == nil {
+		p.endAt(next.Playlist.End())
 	}
 }
 

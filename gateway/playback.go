@@ -149,6 +149,7 @@ func (p *Playback) step(ctx context.Context, now time.Duration) (wake time.Durat
 	p.limitLayers(now)
 	p.keepTime(now)
 	deadline := p.present(ctx, now)
+	p.releaseHanded(p.clock.cursor(now))
 
 	decision := p.scheduler.Decide(now)
 	p.carryOut(ctx, decision)

@@ -92,7 +92,7 @@ func (p *Playback) openBridge(ctx context.Context, list *mpd.Playlist, first mpd
 	cfg.Video, cfg.Sound, cfg.Sample = trackOf(p.allowed(first)), list.SoundLayer() != nil, sample()
 	cfg.Demoted = func(index int, played decoderbridge.Played) {
 		// The loop may hold the lock while it waits for the bridge.
-		p.workers.Go(func() { p.update(func() { p.demote(index, played) }) })
+		p.workers.Go(func() { p.update(func() { p.decoderDemoted(index, played) }) })
 	}
 	life, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer context.AfterFunc(ctx, abort)()
@@ -118,13 +118,12 @@ func sample() (layers []decoderbridge.Layer) {
 // begin sets the part of the video to play, and the clock at its start.
 func (p *Playback) begin(start, now time.Duration) {
 	list := p.source.Playlist
-	from := list.Start() + p.cfg.From
+	from, end := list.Start()+p.cfg.From, list.End()
 	if p.source.Live != nil {
 		p.live = liveness{stream: true, refreshedAt: now}
 		start = p.joinPoint()
-		from = start
+		from, end = start, mpd.Forever // the manifest may list only what exists so far
 	}
-	end := list.End()
 	if p.cfg.For > 0 && p.cfg.For < end-from {
 		end = from + p.cfg.For
 		if last, ok := list.Video(end - 1); ok && last.Start < end {

@@ -7,8 +7,15 @@ import (
 	"groupcast/sched"
 )
 
-// lull is how long the links may deliver nothing before playback starts on what it has.
-const lull = 3 * time.Second
+const (
+	// moment is how long a start waits for the first chunk's upper layers, which fast links bring at once.
+	moment = 500 * time.Millisecond
+	// lull is how long the links may deliver nothing before playback starts on what it has.
+	lull = 3 * time.Second
+	// sliver is how far a chunk of sound may start before one of video and still
+	// count as its companion. Sound is cut at whole frames, so rarely on the dot.
+	sliver = 100 * time.Millisecond
+)
 
 // keepTime stops the clock for a chunk that must be waited for, and starts it
 // again. It stops only between chunks of video, so that the sound stays in step.
@@ -45,10 +52,15 @@ func (p *Playback) mayGoOn(now time.Duration, next *chunk) bool {
 		return p.decidedThrough(next)
 	case p.clock.hold == stalled && p.allCapped():
 		return true
-	case !next.decided():
+	case !next.decided(), !p.settled(next) && now-p.clock.heldAt < moment:
 		return false
 	}
 	return p.decidedThrough(next) && p.scheduler.Ready(now) || now-p.lastByte > lull
+}
+
+// settled reports whether c has all that it will ever have.
+func (p *Playback) settled(c *chunk) bool {
+	return c.admitted() && !c.retrying() && p.scheduler.ChunkStatus(c.id).Settled
 }
 
 // decidedThrough reports whether nothing that plays before next's end is still
@@ -63,10 +75,6 @@ func (p *Playback) decidedThrough(next *chunk) bool {
 	}
 	return true
 }
-
-// sliver is how far a chunk of sound may start before a chunk of video and
-// still count as its companion. Sound is cut at whole frames, so rarely on the dot.
-const sliver = 100 * time.Millisecond
 
 // over reports whether all that was to be played has been handed over, and its time has come.
 func (p *Playback) over(now time.Duration) bool {

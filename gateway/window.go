@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"groupcast/mpd"
@@ -19,6 +20,9 @@ type window struct {
 	byID       map[sched.ChunkID]*chunk
 	lastID     sched.ChunkID
 	newest     mpd.Chunk // the video chunk that entered last
+	// handed are with the bridge. The scheduler keeps them until their
+	// deadlines, as in the simulator, since policies weigh what the buffer holds.
+	handed []*chunk
 }
 
 func newWindow(start, end time.Duration, sound bool) window {
@@ -41,8 +45,10 @@ func (w *window) first() (first *lane) {
 }
 
 func (w *window) fetched() (bytes int64) {
-	for _, c := range w.byID {
-		bytes += c.fetched()
+	for _, l := range w.lanes {
+		for _, c := range l.chunks {
+			bytes += c.fetched()
+		}
 	}
 	return bytes
 }
@@ -51,7 +57,7 @@ func (w *window) clear() {
 	for _, l := range w.lanes {
 		l.chunks = nil
 	}
-	clear(w.byID)
+	w.byID, w.handed = nil, nil
 }
 
 // fillWindow lets in every chunk whose time has come.
@@ -134,8 +140,18 @@ func (p *Playback) release(chunks ...*chunk) {
 	}
 }
 
+func (p *Playback) releaseHanded(cursor time.Duration) {
+	p.window.handed = slices.DeleteFunc(p.window.handed, func(c *chunk) bool {
+		if c.Start <= cursor {
+			p.release(c)
+		}
+		return c.Start <= cursor
+	})
+}
+
 // restartAt holds the clock at position until the chunks there are safe.
 func (p *Playback) restartAt(position, now time.Duration) {
+	p.releaseHanded(never)
 	for _, l := range p.window.lanes {
 		p.release(l.seek(position)...)
 	}

@@ -1,0 +1,169 @@
+package gateway_test
+
+import (
+	"math"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"groupcast/gateway"
+	"groupcast/internal/faultyorigin"
+	"groupcast/internal/fixture"
+	"groupcast/internal/liveorigin"
+	"groupcast/sched"
+	"groupcast/testvideos"
+)
+
+// inLiveCamp gives the test a stream that has run for an hour, by a clock that is minutes from the gateway's.
+func inLiveCamp(t *testing.T, cfg liveorigin.Config, test func(*camp, *liveorigin.Origin), faults ...faultyorigin.Fault) {
+	t.Helper()
+	var live *liveorigin.Origin
+	answer := func(w http.ResponseWriter, r *http.Request, next http.HandlerFunc) { live.Answer(w, r, next) }
+	inCamp(t, nil, append(faults, answer), func(c *camp) {
+		cfg.Age = time.Hour
+		if cfg.Skew == 0 {
+			cfg.Skew = 7 * time.Minute
+		}
+		var err error
+		live, err = liveorigin.New(testvideos.Demo(), testvideos.DemoManifest, cfg)
+		c.must(err)
+		test(c, live)
+	})
+}
+
+const hourOfChunks = 1800
+
+// startLive also tells the run where in the looped clip it came in.
+func (c *camp) startLive(cfg gateway.Config) *run {
+	cfg.Manifest = strings.TrimSuffix(site, "/") + liveorigin.Manifest
+	r := c.start(cfg)
+	for r.Status().LayerCount == 0 {
+		time.Sleep(10 * time.Millisecond)
+	}
+	r.firstChunk = int(r.Status().Start / 2)
+	return r
+}
+
+func TestLiveKeepsTheSuggestedDelayByTheOriginsClock(t *testing.T) {
+	for name, cfg := range map[string]liveorigin.Config{
+		"numbers":          {},
+		"a timeline":       {Timeline: true, Skew: -7 * time.Minute},
+		"new periods":      {PeriodChunks: 5, Clock: liveorigin.Head},
+		"timeline periods": {Timeline: true, PeriodChunks: 7, Clock: liveorigin.Direct},
+		"no clock":         {Clock: liveorigin.NoClock},
+	} {
+		t.Run(name, func(t *testing.T) {
+			cfg.Delay = 8 * time.Second
+			inLiveCamp(t, cfg, func(c *camp, live *liveorigin.Origin) {
+				c.phones(free(1), free(1))
+				r := c.startLive(gateway.Config{Wait: 2, For: time.Minute})
+				r.await(gateway.Playing, 3*time.Second)
+				time.Sleep(2 * time.Second)
+				delay := func() float64 { return live.Edge().Seconds() - r.Status().Position }
+				first := delay()
+				time.Sleep(50 * time.Second)
+				if last := delay(); first < 7 || first > 10.5 || math.Abs(last-first) > 0.01 {
+					t.Errorf("the delay went from %.2f s to %.2f s", first, last)
+				}
+				report := r.finish()
+				if len(report.Chunks) != 30 || report.SkipPercent > 0 || report.Rate < 0.7 || live.Refusals() != (liveorigin.Refusals{}) {
+					t.Errorf("played %s, and the origin refused %+v", layersOf(report), live.Refusals())
+				}
+			})
+		})
+	}
+}
+
+func TestLiveEndsCleanly(t *testing.T) {
+	for name, ending := range map[string]liveorigin.Ending{"turns static": liveorigin.TurnStatic, "freezes": liveorigin.Freeze, "vanishes": liveorigin.Vanish} {
+		t.Run(name, func(t *testing.T) {
+			for _, timeline := range []bool{false, true} {
+				for _, mode := range []sched.Mode{sched.Skip, sched.Stall, sched.NoDeadlines} {
+					inLiveCamp(t, liveorigin.Config{Timeline: timeline, Chunks: hourOfChunks + 6, Ending: ending}, func(c *camp, _ *liveorigin.Origin) {
+						c.phones(free(5))
+						r := c.startLive(gateway.Config{Mode: mode})
+						report := r.finish()
+						lacking := hourOfChunks + 6 - r.firstChunk - len(report.Chunks)
+						// A stream that vanishes takes its last chunk with it.
+						if lacking < 0 || lacking > 1 || lacking > 0 && ending != liveorigin.Vanish || report.SkipPercent > 0 || r.took > 30*time.Second {
+							t.Errorf("timeline %v, mode %v: played %s, lacking %d, in %v", timeline, mode, layersOf(report), lacking, r.took)
+						}
+					})
+				}
+			}
+		})
+	}
+}
+
+func TestLiveSkipsThroughAnOutageAndKeepsItsDelay(t *testing.T) {
+	inLiveCamp(t, liveorigin.Config{Timeline: true}, func(c *camp, _ *liveorigin.Origin) {
+		only := c.phones(free(5))[0]
+		r := c.startLive(gateway.Config{For: 2 * time.Minute})
+		time.Sleep(10 * time.Second)
+		before := r.Status().Delay
+		only.kill()
+		r.await(gateway.Offline, 15*time.Second)
+		time.Sleep(45 * time.Second)
+		only.join()
+		time.Sleep(15 * time.Second)
+		if status := r.Status(); math.Abs(status.Delay-before) > 0.01 || status.Layers != 4 {
+			t.Errorf("the delay went from %.2f s to %.2f s, with %d layers", before, status.Delay, status.Layers)
+		}
+		if report := r.finish(); len(report.Chunks) != 60 || report.SkipPercent < 30 || report.Stall > 0 {
+			t.Errorf("played %s with %.1f s stalled", layersOf(report), report.Stall)
+		}
+	})
+}
+
+func TestLiveWaitsForAnEncoderThatIsLate(t *testing.T) {
+	var live *liveorigin.Origin
+	late := faultyorigin.When(func(r *http.Request) bool {
+		return strings.HasSuffix(r.URL.Path, ".svc") && live.Edge() > time.Hour+2*time.Second && live.Edge()%(2*time.Second) < 900*time.Millisecond
+	}, faultyorigin.Status(http.StatusNotFound))
+	inLiveCamp(t, liveorigin.Config{}, func(c *camp, origin *liveorigin.Origin) {
+		live = origin
+		c.phones(free(8))
+		if report := c.startLive(gateway.Config{For: 40 * time.Second}).finish(); layersOf(report)[1:] != strings.Repeat("4", 19) {
+			t.Errorf("played %s", layersOf(report))
+		}
+	}, late)
+}
+
+func TestLiveGoesOnFromTheEdgeAfterAPause(t *testing.T) {
+	inLiveCamp(t, liveorigin.Config{Depth: 30 * time.Second}, func(c *camp, _ *liveorigin.Origin) {
+		c.phones(free(5))
+		r := c.startLive(gateway.Config{})
+		time.Sleep(5 * time.Second)
+		if r.Seek(time.Hour) == nil {
+			t.Error("a live stream was sought")
+		}
+		r.Pause(true)
+		time.Sleep(5 * time.Minute)
+		r.Pause(false)
+		time.Sleep(5 * time.Second)
+		if status := r.await(gateway.Playing, 0); status.Delay > 9 || status.Skipped > 0 {
+			t.Errorf("%.1f s behind, with %d skips", status.Delay, status.Skipped)
+		}
+		r.interrupt()
+		<-r.done
+		c.must(r.err)
+		if len(fixture.Read(t, r.out)) == 0 {
+			t.Error("the recording is empty")
+		}
+	})
+}
+
+func TestLiveCapIsSpreadOverTheTimeToWatch(t *testing.T) {
+	inLiveCamp(t, liveorigin.Config{}, func(c *camp, _ *liveorigin.Origin) {
+		capped := free(5)
+		capped.Terms.Cap = 4e6 // a third of two minutes at the top layer
+		phone := c.phones(capped)[0]
+		r := c.startLive(gateway.Config{For: 2 * time.Minute})
+		time.Sleep(time.Minute)
+		half := phone.State().Used
+		if report := r.finish(); half < 1.2e6 || half > 2.8e6 || report.SkipPercent > 0 {
+			t.Errorf("%d bytes used half way; played %s", half, layersOf(report))
+		}
+	})
+}

@@ -1,0 +1,162 @@
+package gateway_test
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/md5"
+	"encoding/hex"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"groupcast/decoderbridge"
+	"groupcast/gateway"
+	"groupcast/internal/fixture"
+	"groupcast/testvideos"
+)
+
+// A run is a playback under way.
+type run struct {
+	*gateway.Playback
+	camp       *camp
+	out        string
+	firstChunk int // of the looped clip, where a live stream was joined
+	interrupt  context.CancelFunc
+	done       chan struct{}
+	report     gateway.Report
+	err        error
+	took       time.Duration
+}
+
+// start plays cfg.Manifest, or else the origin's demo.mpd, to a .264 file with no decoder.
+func (c *camp) start(cfg gateway.Config) *run {
+	c.Helper()
+	cfg.Manifest, cfg.Hub = cmp.Or(cfg.Manifest, site+testvideos.DemoManifest), c.hub
+	cfg.Output.Decoder = cmp.Or(cfg.Output.Decoder, decoderbridge.DecoderNone)
+	cfg.Output.Out = cmp.Or(cfg.Output.Out, filepath.Join(c.TempDir(), "out.264"))
+	cfg.Log = zerolog.New(&c.log).With().Timestamp().Logger()
+	playback, err := gateway.New(cfg)
+	c.must(err)
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Hour)
+	r := &run{Playback: playback, camp: c, out: cfg.Output.Out, interrupt: cancel, done: make(chan struct{})}
+	go func() {
+		defer close(r.done)
+		began := time.Now()
+		r.report, r.err = playback.Run(ctx)
+		r.took = time.Since(began)
+	}()
+	c.Cleanup(func() { cancel(); <-r.done })
+	return r
+}
+
+// finish waits for the playback to end well, and checks every byte that it wrote.
+func (r *run) finish() gateway.Report {
+	r.camp.Helper()
+	<-r.done
+	r.camp.must(r.err)
+	r.checkOutput()
+	return r.report
+}
+
+// fails waits for the playback to end with an error that holds each of the words.
+func (r *run) fails(words ...string) {
+	r.camp.Helper()
+	<-r.done
+	for _, word := range words {
+		if r.err == nil || !strings.Contains(r.err.Error(), word) {
+			r.camp.Fatalf("the error is %v, want one that says %q", r.err, word)
+		}
+	}
+}
+
+func (r *run) wroteNothing() {
+	r.camp.Helper()
+	if left, _ := os.ReadDir(filepath.Dir(r.out)); len(left) > 0 {
+		r.camp.Errorf("%s was left behind", left[0].Name())
+	}
+}
+
+// await fails the test unless the playback comes to the state in time.
+func (r *run) await(state gateway.State, within time.Duration) gateway.Status {
+	r.camp.Helper()
+	for deadline := time.Now().Add(within); ; time.Sleep(20 * time.Millisecond) {
+		status := r.Status()
+		if status.State == state {
+			return status
+		}
+		if time.Now().After(deadline) {
+			r.camp.Fatalf("not %s within %v, but %s: %s", state, within, status.State, status.Message)
+		}
+	}
+}
+
+// link returns the status of the named link.
+func (r *run) link(name string) gateway.LinkStatus {
+	r.camp.Helper()
+	for _, link := range r.Status().Links {
+		if link.Name == name {
+			return link
+		}
+	}
+	r.camp.Fatalf("%s never joined", name)
+	panic("unreachable")
+}
+
+// checkOutput compares the output, chunk by chunk, with the reference's digest
+// for the layers that the report names. The video must be the clip, or a loop of it.
+func (r *run) checkOutput() {
+	r.camp.Helper()
+	stream := fixture.Slices(fixture.Read(r.camp, r.out))
+	expected := fixture.ReadExpected(r.camp, filepath.Join(fixture.Root(r.camp), "testvideos", "demo"))
+	for _, chunk := range r.report.Chunks {
+		if chunk.Layers == 0 {
+			continue
+		}
+		var ok bool
+		if stream, ok = cutChunk(stream, expected[(r.firstChunk+chunk.Index)%clipChunks*clipLayers+chunk.Layers-1].SlicesMD5); !ok {
+			r.camp.Fatalf("chunk %d is not the reference's with %d layers", chunk.Index, chunk.Layers)
+		}
+	}
+	if len(stream) > 0 {
+		r.camp.Fatalf("the output has %d bytes more than the report's chunks", len(stream))
+	}
+}
+
+// cutChunk removes from stream the first slices, which together have the digest.
+func cutChunk(stream []byte, digest string) (rest []byte, ok bool) {
+	hash := md5.New()
+	for len(stream) > 0 {
+		end := len(stream)
+		if i := bytes.Index(stream[4:], []byte{0, 0, 0, 1}); i >= 0 {
+			end = 4 + i
+		}
+		hash.Write(stream[:end])
+		if stream = stream[end:]; hex.EncodeToString(hash.Sum(nil)) == digest {
+			return stream, true
+		}
+	}
+	return nil, false
+}
+
+// layersOf spells the layers played, a digit for each chunk.
+func layersOf(report gateway.Report) string {
+	var digits strings.Builder
+	for _, chunk := range report.Chunks {
+		digits.WriteString(strconv.Itoa(chunk.Layers))
+	}
+	return digits.String()
+}
+
+func linkOf(report gateway.Report, name string) gateway.LinkReport {
+	for _, link := range report.Links {
+		if link.Name == name {
+			return link
+		}
+	}
+	return gateway.LinkReport{}
+}
