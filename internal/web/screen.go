@@ -18,6 +18,9 @@ const (
 	soundBacklog   = 64
 )
 
+const tooManyScreens = "HTTP/1.1 503 Service Unavailable\r\nContent-Type: text/plain\r\nConnection: close\r\n\r\n" +
+	"too many screens are open: close one of the others\n"
+
 // Screen is a decoderbridge.Screen that any number of browsers may watch, or
 // none. It never pushes back: a browser that falls behind misses pictures.
 type Screen struct {
@@ -88,7 +91,7 @@ func stream(ctx *fasthttp.RequestCtx, f *feed, subscribed func()) {
 	ctx.Hijack(func(conn net.Conn) {
 		v, ok := f.subscribe()
 		if !ok {
-			_ = send(conn, []byte("HTTP/1.1 503 Too Many Screens\r\nConnection: close\r\n\r\n")) // hanging up either way
+			_ = send(conn, []byte(tooManyScreens)) // hanging up either way
 			return
 		}
 		defer f.unsubscribe(v)

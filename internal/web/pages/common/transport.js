@@ -33,7 +33,7 @@ export class Transport {
   #back = html("button", { id: "back", class: "round", "aria-label": `Back ${JUMP_S} seconds` }, icon("back"));
   #pause = html("button", { id: "pause", class: "round primary", "aria-label": "Pause" }, icon("pause"), icon("play"));
   #forward = html("button", { id: "forward", class: "round", "aria-label": `Forward ${JUMP_S} seconds` }, icon("forward"));
-  #slider = html("input", { id: "seek", type: "range", step: "any", "aria-label": "Position" });
+  #slider = html("input", { id: "seek", type: "range", step: "1", "aria-label": "Position" });
   #position = html("span", { class: "time" });
   #end = html("span", { class: "time end" });
 

@@ -8,6 +8,15 @@ import { clock, colourOf, count, short } from "../common/format.js";
 
 const CHUNK_REM = 4.6; // the width at which a chunk's shares can be read
 const MOST_CHUNKS_AHEAD = 24;
+const LONGEST_STRIP_S = 3600; // a live stream's times are too large for CSS
+
+/**
+ * @param {HTMLElement} element
+ * @param {Record<string, number>} numbers become custom properties
+ */
+function setNumbers(element, numbers) {
+  for (const [name, value] of Object.entries(numbers)) element.style.setProperty(`--${name}`, value.toFixed(3));
+}
 
 /**
  * @param {Layer} layer
@@ -57,7 +66,7 @@ function spanOf(status, chunkLength, reach) {
 /** @returns {(status: Status) => void} */
 export function timeline() {
   const root = find("#timeline");
-  let left = 0; // the second at the left edge
+  let origin = 0; // the second at which the strip of chunks starts
   let ladder = false;
   let reach = 0;
   let chunkLength = 0;
@@ -76,12 +85,12 @@ export function timeline() {
       let drawn = "";
       /** @param {Chunk} chunk */
       function update(chunk) {
-        element.style.setProperty("--start", String(chunk.start_s - left));
+        setNumbers(element, { start: chunk.start_s - origin, length: chunk.duration_s });
         const current = JSON.stringify(chunk);
         if (current === drawn) return;
         drawn = current;
         const skipped = chunk.played && chunk.whole === 0;
-        element.style.setProperty("--length", String(chunk.duration_s));
+        element.classList.toggle("minor", chunk.index % 3 !== 0);
         element.classList.toggle("skipped", skipped);
         setText(label, skipped ? "skipped" : clock(chunk.start_s % 86400));
         cells.replaceChildren(...(chunk.layers ?? []).map((layer, i) => drawCell(layer, fateOf(chunk, i, ladder))));
@@ -96,11 +105,13 @@ export function timeline() {
       reach = Math.max(reach, chunk.start_s + chunk.duration_s - status.position_s);
     }
     const { behind, ahead } = spanOf(status, chunkLength, reach);
-    left = status.position_s - behind;
+    const left = status.position_s - behind;
+    if (Math.abs(left - origin) > LONGEST_STRIP_S) origin = left;
     ladder = status.ladder;
-    for (const [name, value] of Object.entries({ span: behind + ahead || 1, behind, buffer: status.buffer_s, layers: status.layer_count })) {
-      root.style.setProperty(`--${name}`, String(value));
-    }
+    setNumbers(root, { span: behind + ahead || 1, layers: status.layer_count });
+    setNumbers(find("#chunks"), { left: left - origin });
+    setNumbers(find("#playhead"), { behind });
+    setNumbers(find("#buffered"), { behind, buffer: status.buffer_s });
     const rowName = (/** @type {number} */ i) => (ladder ? `Rung ${i}` : i === 0 ? "Base" : `Layer ${i}`);
     showRows(Array.from({ length: status.layer_count }, (_, i) => rowName(i)));
     showChunks(status.chunks);

@@ -3,25 +3,23 @@
 /** decoderbridge.ScreenCushion: how long before its time a packet is sent. */
 export const CUSHION_S = 0.3;
 
-const WINDOW_S = 5;
+const WINDOW_S = 2;
 
 /**
  * A packet can be held up but never hurried, so the quickest of the recent ones
- * tells the gateway's time best. Forgetting older ones follows a drifting clock.
+ * tells the gateway's time best. Forgetting older ones follows a clock that drifts.
  */
 export class Clock {
   #quickest = Infinity;
   #quickestBefore = Infinity;
   #windowEnd = 0;
 
-  reset() {
-    this.#quickest = this.#quickestBefore = Infinity;
-  }
-
   /** @param {{at: number, arrived: number}} packet */
   observe({ at, arrived }) {
-    if (arrived > this.#windowEnd) {
-      [this.#quickestBefore, this.#quickest] = [this.#quickest, Infinity];
+    // So late a packet is of another signal, or of one that stood still.
+    const anew = this.positionAt(arrived) > at + WINDOW_S;
+    if (anew || arrived > this.#windowEnd) {
+      [this.#quickestBefore, this.#quickest] = [anew ? Infinity : this.#quickest, Infinity];
       this.#windowEnd = arrived + WINDOW_S;
     }
     this.#quickest = Math.min(this.#quickest, arrived - at);

@@ -5,54 +5,10 @@ import { find, html, keyedList, setText } from "../common/dom.js";
 import { colourOf } from "../common/format.js";
 import { invitations } from "../common/invitation.js";
 import { Transport } from "../common/transport.js";
-import { Clock } from "./clock.js";
-import { tuneIn } from "./packets.js";
-import { choosePainter } from "./painters.js";
-import { Pictures } from "./pictures.js";
-import { Sound } from "./sound.js";
+import { receive } from "./receiver.js";
 
 const STILL_MS = 3000;
-
-/** Why there is no picture, if the trouble is on this side. */
-let fault = "";
-
-function startSignal() {
-  /** @type {HTMLCanvasElement} */
-  const canvas = find("#picture");
-  const paint = choosePainter(canvas);
-  if (!paint) {
-    fault = "This browser cannot draw the video: it has neither WebCodecs nor WebGL.";
-    return;
-  }
-  const clock = new Clock();
-  const sound = new Sound(clock, (blocked) => (find("#unmute").hidden = !blocked));
-  const pictures = new Pictures(canvas, paint, (now) => sound.positionAt(now) ?? clock.positionAt(now));
-
-  tuneIn("/api/sound", {
-    whileHidden: true,
-    restart() {
-      clock.reset();
-      sound.reset();
-    },
-    take(packet) {
-      clock.observe(packet);
-      sound.play(packet);
-    },
-  });
-  tuneIn("/api/pictures", {
-    whileHidden: false,
-    restart(refusal) {
-      fault = refusal;
-      pictures.reset();
-    },
-    take(packet) {
-      clock.observe(packet);
-      pictures.add(packet);
-    },
-  });
-  // A browser allows sound only once someone has touched the page.
-  for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => sound.allow());
-}
+const NO_SIGNAL_MS = 4000;
 
 function offerFullScreen() {
   const toggle = () => (document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen());
@@ -74,12 +30,25 @@ function hideBarWhenStill() {
   stir();
 }
 
-/** A canvas, unlike a video element, does not keep the display awake by itself. */
+/** Without this the display would go to sleep, as nobody touches the machine. */
 function keepAwake() {
   // The lock is a courtesy, which a browser may lack or refuse, and drops with a hidden page.
   const lock = () => navigator.wakeLock?.request().catch(() => {});
   document.addEventListener("visibilitychange", lock);
   lock();
+}
+
+const reception = receive(find("#picture"), find("#unmute"));
+let playingSince = Infinity;
+
+/** @param {import("../common/api.js").Status} status */
+function messageFor(status) {
+  const now = performance.now();
+  playingSince = status.state === "playing" && !document.hidden ? Math.min(playingSince, now) : Infinity;
+  if (reception.fault) return reception.fault;
+  if (status.state !== "playing") return status.message || status.state;
+  const silent = now - Math.max(playingSince, reception.lastPicture) > NO_SIGNAL_MS;
+  return silent ? "No picture is coming. To watch here, start GroupCast with --screen browser." : "";
 }
 
 const transport = new Transport(find("#transport"));
@@ -94,7 +63,6 @@ const showGuests = keyedList(
   },
 );
 
-startSignal();
 offerFullScreen();
 hideBarWhenStill();
 keepAwake();
@@ -102,7 +70,7 @@ follow({
   invite: invitations(),
   show(status) {
     document.body.dataset.state = status.state;
-    setText(find("#message"), fault || (status.state === "playing" ? "" : status.message || status.state));
+    setText(find("#message"), messageFor(status));
     showGuests(status.links.filter((link) => link.present));
     transport.update(status);
   },

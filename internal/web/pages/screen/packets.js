@@ -62,29 +62,24 @@ async function readPackets(body, take) {
 }
 
 /**
- * Reads a feed for as long as the page is open, across the gateway's restarts.
+ * Reads a feed whenever it is this tab's turn, across the gateway's restarts.
  * @param {string} path
+ * @param {import("./turns.js").Turn} turn
  * @param {object} listener
- * @param {boolean} listener.whileHidden whether the feed is of use in a tab that nobody sees
- * @param {(refusal: string) => void} listener.restart told of each answer from the gateway; "" if packets follow
  * @param {(packet: Packet) => void} listener.take
+ * @param {(refusal: string) => void} listener.broken told when the packets stop; "" unless the gateway refused
  */
-export async function tuneIn(path, { whileHidden, restart, take }) {
-  const unwanted = () => document.hidden && !whileHidden;
-  let connection = new AbortController();
-  document.addEventListener("visibilitychange", () => unwanted() && connection.abort());
+export async function tuneIn(path, turn, { take, broken }) {
   for (;;) {
-    while (unwanted()) await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
-    connection = new AbortController();
+    const connection = await turn.take();
     try {
       const { body } = await request(path, { signal: connection.signal });
-      restart("");
       if (body) await readPackets(body, take);
     } catch (error) {
       // That the gateway is out of reach is for the status to say.
-      if (error instanceof Refusal) restart(error.message);
+      broken(error instanceof Refusal ? error.message : "");
     }
+    if (!connection.signal.aborted) await sleep(RETRY_MS);
     connection.abort();
-    if (!unwanted()) await sleep(RETRY_MS);
   }
 }

@@ -14,33 +14,28 @@ export class Pictures {
   #dropped = 0;
 
   /**
-   * The canvas's data-shown and data-dropped count the pictures.
-   * @param {HTMLCanvasElement} canvas
+   * The frame's data-shown and data-dropped count the pictures.
+   * @param {HTMLElement} frame
    * @param {import("./painters.js").Painter} paint
    * @param {(now: number) => number} positionAt the signal's time at a time of this browser
    */
-  constructor(canvas, paint, positionAt) {
+  constructor(frame, paint, positionAt) {
     const refresh = () => {
       requestAnimationFrame(refresh);
       const picture = this.#takeDue(positionAt(performance.now() / 1000 + LOOKAHEAD_S));
       if (!picture) return;
-      if (canvas.width !== picture.width || canvas.height !== picture.height) {
-        [canvas.width, canvas.height] = [picture.width, picture.height];
-      }
       paint(picture);
       picture.release();
-      canvas.dataset.shown = String(++this.#shown);
-      canvas.dataset.dropped = String(this.#dropped);
+      frame.dataset.shown = String(++this.#shown);
+      frame.dataset.dropped = String(this.#dropped);
     };
     requestAnimationFrame(refresh);
   }
 
-  reset() {
-    this.#waiting = [];
-  }
-
   /** @param {Packet} picture */
   add(picture) {
+    // Time runs backwards only when a new signal starts.
+    if (picture.at < (this.#waiting.at(-1)?.at ?? 0)) this.#waiting = [];
     if (this.#waiting.push(picture) > MOST_WAITING) this.#dropOldest();
   }
 

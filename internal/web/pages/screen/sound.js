@@ -37,7 +37,13 @@ export class Sound {
     this.#context?.resume();
   }
 
-  reset() {
+  /** Lets what is already on its way play out. */
+  stop() {
+    this.#run = undefined;
+    this.#onBlocked(false);
+  }
+
+  #cut() {
     this.#run?.output.disconnect();
     this.#run = undefined;
   }
@@ -48,12 +54,12 @@ export class Sound {
     this.#onBlocked(context.state !== "running");
     const now = performance.now() / 1000;
     const heard = this.#heardAt(now);
-    if (heard === undefined) return this.reset();
+    if (heard === undefined) return this.#cut();
 
     const latency = context.currentTime - heard;
     const shift = heard - this.#clock.positionAt(now) + Math.max(0, latency + HEADROOM_S - CUSHION_S);
     if (!this.#run || Math.abs(shift - this.#run.shift) > DRIFT_S) {
-      this.reset();
+      this.#cut();
       this.#run = { shift: toSample(shift), output: context.createGain() };
       this.#run.output.connect(context.destination);
     }
