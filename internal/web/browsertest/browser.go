@@ -1,0 +1,53 @@
+// Package browsertest drives headless Chromium for tests of the pages.
+package browsertest
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+)
+
+// patience is long because a loaded machine is slow. Only a failing test waits it out.
+const patience = time.Minute
+
+// Browser is one Chromium, with a profile of its own.
+type Browser struct{ ctx context.Context }
+
+// Launch starts a browser that lasts as long as the test, or skips the test.
+// The browser can reach nothing but 127.0.0.1.
+func Launch(tb testing.TB) *Browser {
+	tb.Helper()
+	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
+		chromedp.ExecPath(findChromium(tb)),
+		chromedp.WindowSize(1280, 720),
+		chromedp.WSURLReadTimeout(patience),
+		chromedp.DisableGPU,
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+	})
+	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
+	tb.Cleanup(release)
+	ctx, cancel := chromedp.NewContext(allocator)
+	tb.Cleanup(cancel)
+	if err := chromedp.Do(ctx); err != nil {
+		tb.Fatalf("cannot start Chromium: %v", err)
+	}
+	return &Browser{ctx}
+}
+
+func findChromium(tb testing.TB) string {
+	tb.Helper()
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	tb.Skip("needs chromium on PATH")
+	return ""
+}
