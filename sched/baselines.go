@@ -1,6 +1,9 @@
 package sched
 
-import "time"
+import (
+	"cmp"
+	"slices"
+)
 
 // roundRobin is the paper's two baselines (section VII-A). They choose one
 // quality for the whole window, and deal its layers to the links in turn.
@@ -10,21 +13,24 @@ type roundRobin struct {
 	turn int
 }
 
+// plan deals lower layers first, so that a short budget costs quality, not a chunk.
 func (p *roundRobin) plan(s *Scheduler, window []*chunk, offers []offer) (dealt []assignment) {
+	var wanted []*layer
 	for _, c := range window {
-		for _, y := range c.layers[:p.quality(s, c, offers)+1] {
-			if y.secured() {
-				continue
-			}
-			o := p.nextWilling(y, offers)
-			if o == nil {
-				if y.index == 0 {
-					dealt = appendLastResort(dealt, s, y, offers)
-				}
-				break
-			}
+		wanted = append(wanted, c.layers[:p.quality(s, c, offers)+1]...)
+	}
+	slices.SortStableFunc(wanted, func(a, b *layer) int { return cmp.Compare(a.index, b.index) })
+
+	var short []*chunk
+	for _, y := range wanted {
+		if y.secured() || slices.Contains(short, y.chunk) {
+			continue
+		}
+		if o := p.nextWilling(y, offers); o != nil {
 			o.budget -= y.missing()
 			dealt = append(dealt, assignment{o.link, y})
+		} else if short = append(short, y.chunk); y.index == 0 {
+			dealt = appendLastResort(dealt, s, y, offers)
 		}
 	}
 	return dealt
@@ -53,12 +59,11 @@ func (p *roundRobin) nextWilling(y *layer, offers []offer) *offer {
 // bufferBased is Huang et al.'s BBA. Its thresholds are the paper's 4 s and
 // 10 s for a buffer of 12 s, and in proportion for any other.
 func bufferBased(s *Scheduler, _ []offer, lowest, highest float64) float64 {
-	var inHand time.Duration
+	inHand := max(s.deadline(s.chunks[0])-s.now, 0) // of the chunk on the screen
 	for _, c := range s.chunks {
-		if c.playable() == 0 {
-			break
+		if c.Kind != Sound && c.playable() > 0 {
+			inHand += c.Duration
 		}
-		inHand = s.deadline(c) + c.Duration - s.now
 	}
 	low, high := s.reach*4/12, s.reach*10/12
 	if inHand >= high {
@@ -71,7 +76,7 @@ func bufferBased(s *Scheduler, _ []offer, lowest, highest float64) float64 {
 func predictionBased(_ *Scheduler, offers []offer, _, _ float64) (rate float64) {
 	for _, o := range offers {
 		if o.Priority == offers[0].Priority {
-			rate += 0.9 * o.rate
+			rate += paperCaution * o.rate
 		}
 	}
 	return rate

@@ -48,7 +48,11 @@ type chunk struct {
 	layers  []*layer
 	entered time.Duration
 	removed bool
-	booked  int // during a decision of striped: the layers that are whole or expected
+
+	// For striped.
+	previous *chunk // the picture before this one, even if it has left the window
+	booked   int    // what Layers will be if the last decision comes true
+	rung     *layer // of a ladder: the last that was asked for
 }
 
 // AddChunk puts a chunk in the window, from which it may be fetched. The caller
@@ -67,6 +71,8 @@ func (s *Scheduler) AddChunk(now time.Duration, add Chunk) {
 	s.chunks = slices.Insert(s.chunks, at, c)
 	if c.Kind != Sound {
 		s.added += c.Duration
+		c.previous, s.newest = s.newest, c
+		s.estimate(c)
 	}
 }
 
@@ -77,7 +83,7 @@ func (s *Scheduler) RemoveChunk(id ChunkID) {
 		for _, y := range c.layers {
 			s.cancelAll(&y.requests)
 		}
-		c.removed = true
+		c.removed, c.previous, c.booked = true, nil, c.playable()
 		s.chunks = slices.DeleteFunc(s.chunks, func(other *chunk) bool { return other == c })
 	}
 }

@@ -16,7 +16,7 @@ func (groupCast) plan(s *Scheduler, window []*chunk, offers []offer) (dealt []as
 	users := make([]paper.User, len(offers))
 	for u, o := range offers {
 		users[u] = paper.User{
-			Carries:  func(until time.Duration) int64 { return max(int64(o.rate*until.Seconds())-o.queued, 0) },
+			Carries:  o.carries,
 			Cap:      o.budget,
 			MaxLayer: o.MaxLayer,
 			Priority: o.Priority,
@@ -50,6 +50,13 @@ func (groupCast) plan(s *Scheduler, window []*chunk, offers []offer) (dealt []as
 		}
 	}
 	return dealt
+}
+
+// carries is the bytes that a plan may count on by a deadline. The algorithms
+// book every byte as late as they can, so they are given a margin for error.
+func (o offer) carries(deadline time.Duration) int64 {
+	until := max(deadline-paperMargin, deadline/2)
+	return max(int64(paperCaution*o.rate*until.Seconds())-o.queued, 0)
 }
 
 // appendLastResort gives a base layer that playback will wait for, and that no

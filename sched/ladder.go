@@ -1,21 +1,63 @@
 package sched
 
-// chooseRung keeps to a rung that has begun while it can still make it, or else
-// takes the highest that the links should fetch well in time.
-func (p *striped) chooseRung(j job, queued float64) job {
-	s, c := p.s, j.chunk
-	j.layer = c.nearestToPlayable()
-	for _, y := range c.layers[:s.top(c)+1] {
-		within := startWithin * startWithin
-		if y.begun() {
-			within = 1
+import (
+	"math"
+	"slices"
+)
+
+// placeRung places the highest rung that is worth having. A chunk whose rung has
+// begun keeps it or drops lower, and only one that is playable may climb again.
+func (p *striped) placeRung(j job) {
+	c := j.chunk
+	highest := p.s.top(c)
+	if j.vital && c.rung != nil {
+		highest = min(highest, c.rung.index)
+	}
+	for _, y := range slices.Backward(c.layers[:highest+1]) {
+		if y.index < c.playable() {
+			return
 		}
-		allowed := p.lanes.anyMayFetch(y.index)
-		if !y.lost && allowed && queued+float64(y.missing()) < within*s.pooledRate()*j.slack {
-			if j.layer = y; y.begun() {
-				break
-			}
+		last := p.lastFor(y, j.slack)
+		if y.index > 0 && !y.lost && p.place(job{layer: y, slack: j.slack, due: last, last: last}) {
+			return
 		}
 	}
-	return j
+	if j.vital {
+		j.layer = p.quickestRung(c)
+		p.place(j)
+	}
+}
+
+// lastFor is the latest that a rung may be predicted to end.
+func (p *striped) lastFor(y *layer, slack float64) float64 {
+	c := y.chunk
+	switch {
+	case y == c.rung:
+		return slack * rungKeep // the rest is the time to drop to a lower one
+	case c.playable() > 0:
+		return slack * upgradeWithin
+	}
+	// A rung may eat into the buffer down to a reserve. Below that, it must come
+	// faster than it plays, so that the buffer fills again.
+	reserve := rungReserve
+	if !y.continues() {
+		reserve += rungRise
+	}
+	return max(slack-reserve*p.s.reach.Seconds(), min(c.Duration.Seconds(), slack*rungWithin))
+}
+
+// quickestRung is the rung that the links allowed to fetch it would finish first.
+func (p *striped) quickestRung(c *chunk) *layer {
+	quickest, soonest := c.nearestToPlayable(), math.Inf(1)
+	for _, y := range c.layers[:p.s.top(c)+1] {
+		everyone := crew{lanes: p.lanes, layer: y.index, advance: 1}
+		_, need := p.unclaimed(y)
+		if y.lost || everyone.carries(math.Inf(1)) < float64(need) {
+			continue
+		}
+		if at := everyone.finish(float64(need)); at < soonest {
+			quickest, soonest = y, at
+		}
+	}
+	return quickest
 }

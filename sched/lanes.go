@@ -12,7 +12,6 @@ type lane struct {
 	*link
 	rate   float64 // bytes a second
 	free   float64 // when it can start on more
-	paced  float64 // bytes that it can spend within its pace
 	left   float64 // bytes that it can spend at all
 	hungry bool    // it needs another request now if it is to stay busy
 }
@@ -27,7 +26,7 @@ func (ls lanes) survey(s *Scheduler) lanes {
 		if !s.usable(l) {
 			continue
 		}
-		n := lane{link: l, rate: l.meter.rate(), paced: max(l.credit(), 0), left: float64(l.spendable())}
+		n := lane{link: l, rate: l.meter.rate(), left: float64(l.spendable())}
 		n.free = max(float64(l.backlog())/n.rate, l.meter.latency.Seconds())
 		n.checkHunger(s)
 		if l.silent(s.now) {
@@ -64,20 +63,18 @@ func (ls lanes) anyHungry() bool {
 
 // A crew is the lanes that may work on one layer.
 type crew struct {
-	lanes    lanes
-	layer    int
-	overdraw bool // they may spend ahead of their pace
+	lanes   lanes
+	layer   int
+	keep    float64 // bytes of its cap that each must leave
+	advance float64 // the part that they may spend of what their caps hold for the video ahead
 }
 
 // budget is the bytes that n may give the crew.
 func (c crew) budget(n *lane) float64 {
-	switch {
-	case c.layer > n.MaxLayer:
+	if c.layer > n.MaxLayer {
 		return 0
-	case c.overdraw:
-		return n.left
 	}
-	return n.paced
+	return max(n.left-(1-c.advance)*n.held-c.keep, 0)
 }
 
 // share is the bytes that n can fetch for the crew by a time.
@@ -121,5 +118,5 @@ func (c crew) finish(need float64) (at float64) {
 // book takes bytes out of the lane's time and data.
 func (n *lane) book(bytes float64) {
 	n.free += bytes / n.rate
-	n.paced, n.left = max(n.paced-bytes, 0), n.left-bytes
+	n.left -= bytes
 }

@@ -11,7 +11,8 @@ const (
 	assumedLatency = 100 * time.Millisecond
 	assumedFor     = 0.02 // seconds of evidence that the assumption counts as
 
-	memory = 1.5 // seconds of fetching after which evidence has faded to 1/e
+	memory      = 1.5 // seconds of fetching after which evidence has faded to 1/e
+	forgiveness = 5.0 // the same for seconds of idleness, and evidence of slowness
 )
 
 // A meter predicts a link's rate, in bytes a second, and its latency.
@@ -44,6 +45,10 @@ func (l *link) observe(now time.Duration, bytes int64) {
 		m.bytes = m.bytes*fade + float64(bytes)*memory*(1-fade)/busy
 	} else {
 		m.bytes += float64(bytes)
+	}
+	// A link that faded gets no work, so only time can give it another chance.
+	if len(l.requests) == 0 && m.rate() < assumedRate {
+		m.bytes += (assumedRate*m.busy - m.bytes) * (1 - math.Exp(-(now-m.updated).Seconds()/forgiveness))
 	}
 	m.updated = now
 	m.measured = m.measured || bytes > 0

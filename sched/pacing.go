@@ -25,6 +25,9 @@ func (a *allowance) change(from, to int64) {
 		*a = allowance{}
 	case from == NoCap:
 		a.unpaced = float64(to)
+	case to < from:
+		left := float64(to) / float64(from)
+		a.held, a.unpaced = a.held*left, a.unpaced*left
 	default:
 		a.unpaced += float64(to - from)
 	}
@@ -48,10 +51,22 @@ func (s *Scheduler) paceCaps() {
 			}
 		default:
 			l.held *= ahead / (ahead + s.added.Seconds())
-			l.held += l.unpaced * ahead / (ahead + window.Seconds())
-			l.unpaced, l.held = 0, min(max(l.held, 0), float64(l.Left))
+			l.held += l.unpaced * ahead / (ahead + window.Seconds()) * 100 / (100 + framingPercent)
+			l.unpaced = 0
 		}
 	}
+}
+
+// baseBytesToCome is a generous guess at the base layers of unknown size: those
+// ahead, and room for one of them, or one in the window, to be very large.
+func (s *Scheduler) baseBytesToCome() float64 {
+	var surprise int64
+	for _, c := range s.chunks {
+		if c.playable() == 0 && s.top(c) >= 0 && !c.layers[0].exact || s.ahead.BaseBytes > 0 && len(c.layers) > 0 {
+			surprise = max(surprise, c.layers[0].nominal)
+		}
+	}
+	return (float64(s.ahead.BaseBytes)*baseKeep + float64(surprise)*baseSpare) * max(s.bias(0), 1)
 }
 
 // credit is what the link can spend without running ahead of its pace.

@@ -75,7 +75,7 @@ func (s *Scheduler) Progress(now time.Duration, id RequestID, p Progress) {
 		r.To = End // the origin ignored the range
 	}
 	if p.Size >= 0 {
-		y.setSize(p.Size)
+		s.learnSize(y, p.Size)
 	}
 	y.have.Add(r.From, min(r.next, y.limit))
 	y.reviseEstimate()

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -10,6 +11,8 @@ const (
 	paperReplan = 4 * time.Second
 	// paperMargin is its δ: a chunk this close to its deadline is not planned again.
 	paperMargin = 2 * time.Second
+	// paperCaution is the part of a prediction that it lets pb count on. It helps groupcast too.
+	paperCaution = 0.9
 )
 
 // rounds is what the paper's online policies share (section V-C). Every so
@@ -69,7 +72,9 @@ func (p *rounds) due(s *Scheduler) bool {
 		return true
 	}
 	return slices.ContainsFunc(s.chunks, func(c *chunk) bool {
-		return c.entered > p.next-p.every && s.deadline(c) < p.next+paperMargin
+		// A round comes a little early to meet a new chunk, and so sees the whole buffer.
+		nearly := c.entered == s.now && s.now >= p.next-min(c.Duration, p.every)*3/4
+		return c.entered > p.next-p.every && (nearly || s.deadline(c) < p.next+paperMargin)
 	})
 }
 
@@ -90,6 +95,9 @@ func (p *rounds) replan(s *Scheduler) {
 	default:
 		p.queue = append(p.queue, p.planner.plan(s, window, offers)...)
 	}
+	slices.SortStableFunc(p.queue, func(a, b assignment) int {
+		return cmp.Or(cmp.Compare(a.layer.chunk.Start, b.layer.chunk.Start), cmp.Compare(a.layer.index, b.layer.index))
+	})
 }
 
 func (p *rounds) offers(s *Scheduler) (offers []offer) {

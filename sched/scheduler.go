@@ -77,6 +77,8 @@ type Scheduler struct {
 	changes  int           // counts the events that spoil a plan
 	maxLayer int
 	noRanges bool
+	biases   []bias // by layer
+	newest   *chunk // of the picture
 
 	pending, spare Decision
 }

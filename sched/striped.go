@@ -16,8 +16,8 @@ const tick = 100 * time.Millisecond
 type striped struct {
 	s *Scheduler
 
-	drain    float64 // with no deadlines: seconds until the window is fetched
-	lastRung int
+	drain float64 // with no deadlines: seconds until the window is fetched
+	kept  float64 // bytes of the caps that only vital jobs may spend
 
 	// Scratch space, kept between decisions.
 	lanes lanes
@@ -31,9 +31,18 @@ func (p *striped) decide() time.Duration {
 	p.reviewRequests()
 	p.lanes = p.lanes.survey(s)
 	if p.lanes.anyHungry() {
+		p.kept = s.baseBytesToCome()
 		p.listJobs()
 		for _, j := range p.jobs {
-			if p.place(j); !p.lanes.anyHungry() {
+			switch {
+			case j.chunk.isLadder() && s.mode != NoDeadlines:
+				p.placeRung(j)
+			case j.vital:
+				p.place(j)
+			case j.index <= j.chunk.booked: // else it could not be decoded
+				p.place(j.timed())
+			}
+			if !p.lanes.anyHungry() {
 				break
 			}
 		}

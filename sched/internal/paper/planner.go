@@ -1,6 +1,9 @@
 package paper
 
-import "slices"
+import (
+"cmp"
+"slices"
+)
 
 // A planner is a plan in the making, and what it leaves of each user.
 //
@@ -50,7 +53,8 @@ func (p *planner) assign(n int, wanted, set []int) {
 
 // forward chooses the chunks that get layer n. Whenever one more does not fit,
 // it drops the earliest chunk that makes room, because early bandwidth serves
-// every later chunk. With equal sizes that is always the first, as in line 13.
+// every later chunk. Of base layers it drops the largest, which skips fewest
+// (Moore and Hodgson's rule). With equal sizes both are the first, as in line 13.
 func (p *planner) forward(n int, wanted, set []int) (kept []int) {
 	if _, ok := p.backward(n, wanted, set); ok {
 		return wanted
@@ -61,8 +65,12 @@ func (p *planner) forward(n int, wanted, set []int) (kept []int) {
 		if _, ok := p.backward(n, kept, set); ok {
 			continue
 		}
-		for drop := range kept {
-			trial = append(append(trial[:0], kept[:drop]...), kept[drop+1:]...)
+		candidates := slices.Clone(kept)
+		if n == 0 {
+			slices.SortStableFunc(candidates, func(a, b int) int { return cmp.Compare(p.chunks[b].Sizes[0], p.chunks[a].Sizes[0]) })
+		}
+		for _, drop := range candidates {
+			trial = slices.DeleteFunc(append(trial[:0], kept...), func(i int) bool { return i == drop })
 			if _, ok := p.backward(n, trial, set); ok {
 				break
 			}
