@@ -41,6 +41,8 @@ func (l *Local) Fetch(ctx context.Context, req fetcher.Request) (*fetcher.Respon
 		l.site = cleanText(target.Hostname(), maxMessageLength)
 		l.mu.Unlock()
 	}
+	l.meter.AddTransfers(1)
+	context.AfterFunc(e.ctx, func() { l.meter.AddTransfers(-1) })
 	e.body, response.Body = response.Body, e
 	return response, nil
 }

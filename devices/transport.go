@@ -21,8 +21,8 @@ const (
 	// greetingPatience bounds the exchange of Hello and Welcome.
 	greetingPatience = 5 * time.Second
 
-	// maxRequests is how many a relay serves at once. More wait on the gateway.
-	maxRequests = 32
+	// maxRequests is how many a relay serves at once, which bounds its memory. More wait on the gateway.
+	maxRequests = 16
 )
 
 // quicConfig lets the peer open so many streams, and send so far ahead of their readers.

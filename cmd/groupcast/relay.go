@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime/debug"
 	"sync"
 	"time"
 
 	"groupcast/devices"
 )
+
+// relayGCPercent trades a little processor time for memory: Android ends large background processes first.
+const relayGCPercent = 50
 
 type relayCommand struct {
 	Join string `arg:"" help:"The link that the gateway shows."`
@@ -28,6 +32,7 @@ type relayCommand struct {
 }
 
 func (r *relayCommand) Run(ctx context.Context, c *console) error {
+	defer debug.SetGCPercent(debug.SetGCPercent(relayGCPercent))
 	view := newOwnerView(c)
 	config, err := r.localConfig()
 	if err != nil {

@@ -8,9 +8,11 @@ import (
 )
 
 const (
-	// slack is the unused time that a reader may make up for. Without some,
-	// every late wake-up would be lost from the rate.
-	slack = 25 * time.Millisecond
+	// How much unused time may be made up for. During a transfer it was lost to a
+	// busy processor or disk, while the link went on filling the socket. Between
+	// transfers the link was idle, but for the moment that a request takes to come.
+	busySlack = 250 * time.Millisecond
+	idleSlack = 25 * time.Millisecond
 
 	// A read should take about this long at the rate, and be between these sizes.
 	quantum = 10 * time.Millisecond
@@ -23,9 +25,10 @@ const (
 type Limiter struct {
 	finish func(start time.Duration, bytes int64) time.Duration
 
-	mu    sync.Mutex
-	epoch time.Time
-	free  time.Duration // when all bytes so far will have passed
+	mu        sync.Mutex
+	epoch     time.Time
+	free      time.Duration // when all bytes so far will have passed
+	transfers int
 }
 
 // New returns a limiter under which bytes that start to pass at start have
@@ -54,7 +57,10 @@ func (l *Limiter) Pace(ctx context.Context, n int) error {
 		return nil
 	}
 	l.mu.Lock()
-	now := l.now()
+	now, slack := l.now(), idleSlack
+	if l.transfers > 0 {
+		slack = busySlack
+	}
 	l.free = l.finish(max(l.free, now-slack), int64(n))
 	wait := l.free - now
 	l.mu.Unlock()
@@ -74,6 +80,13 @@ func (l *Limiter) Start() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.now()
+}
+
+// AddTransfers counts a body that has begun to arrive, with 1, or that has ended, with -1.
+func (l *Limiter) AddTransfers(n int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.transfers += n
 }
 
 func (l *Limiter) now() time.Duration {

@@ -21,13 +21,14 @@ func TestAReaderThatDawdlesStillGetsTheRate(t *testing.T) {
 	for _, rate := range []int64{10_000, 250_000, 10_000_000} {
 		synctest.Test(t, func(t *testing.T) {
 			limiter, start, read := bytesPerSecond(rate), time.Now(), int64(0)
+			limiter.AddTransfers(1)
 			for i := 0; time.Since(start) < 20*time.Second; i++ {
 				n := limiter.Burst()
 				if err := limiter.Pace(t.Context(), n); err != nil {
 					t.Fatal(err)
 				}
-				if read += int64(n); i%10 == 0 {
-					time.Sleep(20 * time.Millisecond)
+				if read += int64(n); i%50 == 0 && time.Since(start) < 15*time.Second {
+					time.Sleep(200 * time.Millisecond)
 				}
 			}
 			if share := float64(read) / time.Since(start).Seconds() / float64(rate); share < 0.995 || share > 1 {

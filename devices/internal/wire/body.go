@@ -10,11 +10,13 @@ import (
 // A body travels in frames, so that a failure can follow its last good byte.
 // Resetting the stream instead would drop bytes that the owner has paid for.
 
-var buffers = sync.Pool{New: func() any { return new([headerSize + 64<<10]byte) }}
+type frameBuffer [32 << 10]byte
+
+var buffers = sync.Pool{New: func() any { return new(frameBuffer) }}
 
 // WriteBody sends each piece of body as soon as it is read, until either side ends.
 func WriteBody(w io.Writer, body io.Reader) error {
-	buffer := buffers.Get().(*[headerSize + 64<<10]byte)
+	buffer := buffers.Get().(*frameBuffer)
 	defer buffers.Put(buffer)
 	for {
 		n, err := body.Read(buffer[headerSize:])
