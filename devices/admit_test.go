@@ -64,7 +64,7 @@ func TestARelayGivesUpOnAGatewayThatNeverAnswered(t *testing.T) {
 	inCamp(t, func(c *camp) {
 		c.must(c.hub.Close())
 		handset := c.start(c.hub.JoinLink(), unlimited())
-		time.Sleep(9 * time.Second)
+		time.Sleep(29 * time.Second)
 		select {
 		case <-handset.ended:
 			c.Fatalf("gave up early: %v", handset.err)

@@ -86,7 +86,7 @@ func (c *camp) start(link string, config devices.LocalConfig) *handset {
 	config.Dial = c.origin.dial
 	local, err := devices.OpenLocal(config)
 	c.must(err)
-	relay, err := devices.NewRelay(devices.RelayConfig{Join: link, Patience: 10 * time.Second, Socket: c.socket(c.hosts, 5000)})
+	relay, err := devices.NewRelay(devices.RelayConfig{Join: link, Patience: 30 * time.Second, Socket: c.socket(c.hosts, 5000)})
 	c.must(err)
 	ctx, leave := context.WithCancel(c.Context())
 	h := &handset{Local: local, host: c.hosts, leave: leave, ended: make(chan struct{})}

@@ -130,5 +130,8 @@ func describeTerms(state devices.State) string {
 	if state.Battery.Known {
 		text += fmt.Sprintf(", battery %d%%", state.Battery.Percent)
 	}
+	if state.Battery.Charging {
+		text += ", charging"
+	}
 	return text
 }
