@@ -60,7 +60,8 @@ func (l relayLoad) measure(b *testing.B, program string) {
 	var relays []*child
 	var phones []fetcher.Link
 	for _, rate := range l.rates {
-		relays = append(relays, startChild(b, exec.Command(program, "relay", hub.JoinLink(), "--allow-private", "--rate="+rate)))
+		relay := exec.Command(program, "relay", hub.JoinLink(), "--allow-private", "--rate="+rate)
+		relays = append(relays, startChild(b, relay, relay.Start))
 		phone, err := hub.Accept(b.Context())
 		if err != nil {
 			b.Fatal(err)

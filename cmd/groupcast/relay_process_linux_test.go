@@ -1,11 +1,13 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -30,7 +32,8 @@ type child struct {
 	exited     chan struct{}
 }
 
-func startChild(tb testing.TB, command *exec.Cmd) *child {
+// startChild calls start, which is command.Start or wraps it.
+func startChild(tb testing.TB, command *exec.Cmd, start func() error) *child {
 	tb.Helper()
 	c := &child{Cmd: command, outputPath: filepath.Join(tb.TempDir(), "output"), exited: make(chan struct{})}
 	output, err := os.Create(c.outputPath)
@@ -40,7 +43,7 @@ func startChild(tb testing.TB, command *exec.Cmd) *child {
 	defer output.Close()
 	c.Stdout, c.Stderr = output, output
 	c.Env = append(os.Environ(), "XDG_STATE_HOME="+tb.TempDir())
-	if err := c.Start(); err != nil {
+	if err := start(); err != nil {
 		tb.Fatal(err)
 	}
 	go func() {
@@ -68,6 +71,33 @@ func (c *child) stop() {
 func (c *child) output() string {
 	text, _ := os.ReadFile(c.outputPath)
 	return string(text)
+}
+
+// awaitOutput waits until the child has printed text so many times.
+func (c *child) awaitOutput(tb testing.TB, text string, times int) {
+	tb.Helper()
+	pollUntil(tb, fmt.Sprintf("%q printed %d times", text, times), func() bool { return strings.Count(c.output(), text) >= times })
+}
+
+func pollUntil(tb testing.TB, what string, done func() bool) {
+	tb.Helper()
+	for start := time.Now(); !done(); time.Sleep(20 * time.Millisecond) {
+		if time.Since(start) > 30*time.Second {
+			tb.Fatalf("waited in vain for %s", what)
+		}
+	}
+}
+
+func (c *child) awaitSuccess(tb testing.TB) {
+	tb.Helper()
+	select {
+	case <-c.exited:
+	case <-time.After(time.Minute):
+		tb.Fatalf("%s does not end", c.Args[1])
+	}
+	if !c.ProcessState.Success() {
+		tb.Fatalf("%s ended with %v", c.Args[1], c.ProcessState)
+	}
 }
 
 // peakMemory returns bytes. The figure that wait gives would include the parent's from before the exec.
