@@ -97,8 +97,8 @@ var (
 func Recognized(data []byte) bool { return isMP4(data) || isWebM(data) }
 
 // Demux reads a media segment. Init may be empty if the segment initializes
-// itself. Of several tracks it takes the first with pictures. The result
-// points into init and data.
+// itself. Of several tracks it takes the first with pictures, and the SVC
+// layers that others add to it. The result may point into init and data.
 func Demux(init, data []byte) (*Segment, error) {
 	var segment *Segment
 	var err error

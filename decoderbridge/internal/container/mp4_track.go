@@ -12,13 +12,17 @@ import (
 	"github.com/Eyevinn/mp4ff/mp4"
 )
 
-// mp4Track is a trak box, with the defaults that its fragments rely on.
+// mp4Track is a trak box, with the defaults that its fragments rely on and what has been read of them.
 type mp4Track struct {
 	entries   []box // sample descriptions
 	video     bool
 	timescale int64
 	shift     time.Duration // from composition time to presentation time
 	defaults  *mp4.TrexBox
+
+	description uint32 // the entry in use, from 1; 0 before the first fragment
+	decodeTime  int64
+	samples     []Sample
 }
 
 // readTracks returns the picture and sound tracks of a moov box by their IDs.
@@ -73,13 +77,12 @@ const (
 	audioFields  = 28
 )
 
-// describe reads the sample description of the given index, which counts from 1.
-func (t *mp4Track) describe(index uint32) (Track, error) {
-	index = max(index, 1)
-	if uint64(index) > uint64(len(t.entries)) {
+// describe reads the sample description that is in use.
+func (t *mp4Track) describe() (Track, error) {
+	if uint64(t.description) > uint64(len(t.entries)) {
 		return Track{}, errors.New("it lacks a sample description")
 	}
-	entry := t.entries[index-1]
+	entry := t.entries[t.description-1]
 	switch {
 	case entry.name == "encv" || entry.name == "enca":
 		return Track{}, errEncrypted
