@@ -40,6 +40,7 @@ type commandLine struct {
 	// Streams.
 
 	// Packaging.
+	Pack packCommand `cmd:"" help:"Turn an SVC stream into a DASH presentation."`
 
 	// Research.
 	Simulate simulateCommand `cmd:"" help:"Compare scheduling policies on bandwidth traces, in simulated time."`
