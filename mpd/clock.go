@@ -50,7 +50,7 @@ func (c Clock) Time(body []byte, date time.Time) (time.Time, error) {
 		if date.IsZero() {
 			return time.Time{}, fmt.Errorf("%s sent no Date header", c.URL)
 		}
-		return date.Add(time.Second / 2), nil // the header drops the fraction
+		return date, nil // It drops the fraction, and slow is the safe side.
 	case "http-ntp":
 		if len(body) != 8 {
 			return time.Time{}, fmt.Errorf("%s sent no NTP timestamp", c.URL)

@@ -134,7 +134,7 @@ func TestEachClockReadsItsOwnAnswer(t *testing.T) {
 		{"direct:2014", "2026-06-01T18:00:00.5Z", ""},
 	}
 	for _, test := range tests {
-		got, err := parseLive(t, "", timing(test.scheme, test.value)).Clocks[0].Time([]byte(test.body), kickOff)
+		got, err := parseLive(t, "", timing(test.scheme, test.value)).Clocks[0].Time([]byte(test.body), want)
 		if err != nil || !got.Equal(want) {
 			t.Errorf("%s: got %v, %v; want %v", test.scheme, got, err, want)
 		}

@@ -34,7 +34,7 @@ func TestTheOriginsClockIsLearnt(t *testing.T) {
 	}{
 		{"from a time server", timing("http-iso", "/time"), []faulty.Fault{clock, dated(".mpd", time.Hour)}, ahead},
 		{"past a silent one and a lost one", timing("http-xsdate", "/silent /lost") + timing("http-iso", "/time"), []faulty.Fault{silent, clock}, ahead},
-		{"from a Date header", timing("http-head", "m.mpd"), []faulty.Fault{dated(".mpd", ahead)}, ahead + time.Second/2},
+		{"from a Date header", timing("http-head", "m.mpd"), []faulty.Fault{dated(".mpd", ahead)}, ahead},
 		{"from the manifest's text", timing("direct", "2000-01-01T00:07:00Z"), nil, ahead},
 		{"from the manifest's Date when NTP is all there is", timing("ntp", "ntp.test"), []faulty.Fault{dated(".mpd", -ahead)}, -ahead},
 		{"not from a Date that is nearly right", "", []faulty.Fault{dated(".mpd", time.Second)}, 0},
