@@ -1,6 +1,7 @@
 package mpd_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -133,5 +134,20 @@ func TestSoundIsChosenByLanguageThenRole(t *testing.T) {
 	broken := mustLoad(t, ofSets(layers("v 800"), sound("en", `<SegmentTemplate timescale="0"/>`, "a 1")), mpd.Choice{})
 	if wantWarning(t, broken, "leaving out the sound"); broken.SoundLayer() != nil {
 		t.Error("broken sound was kept")
+	}
+}
+
+func TestMP4BoxsLayersAreChainedWithoutDependencyID(t *testing.T) {
+	track := func(id, codecs string, bandwidth int) string {
+		return videoSet(fmt.Sprintf(`<Representation id=%q codecs=%q bandwidth="%d"/>`, id, codecs, bandwidth))
+	}
+	c := first(t, mustLoad(t, ofSets(track("1", "avc1.64000D", 2800), track("2", "svc1.56400D", 800), track("3", "svc2.56400D", 1600)), mpd.Choice{}))
+	if wantList(t, "sizes", sizes(c), []int64{100, 200, 400}); c.Ladder || ids(c) != "1 2 3" {
+		t.Errorf("got %+v", c)
+	}
+	for _, codecs := range []string{"avc1.64000D,svc1.56400D", "svc1.56400D"} {
+		if c := first(t, mustLoad(t, ofSets(track("1", codecs, 800), track("2", codecs, 1600)), mpd.Choice{})); !c.Ladder {
+			t.Errorf("whole streams in %s were chained", codecs)
+		}
 	}
 }

@@ -7,18 +7,16 @@ import (
 	"strings"
 )
 
-// unknownRate stands in for a bandwidth that the manifest leaves out.
-const unknownRate = 1_000_000
-
 // link fills in the ancestors and rates of a period's video representations.
 func link(videos []*representation) error {
 	g := graph{all: videos, done: map[*representation]bool{}}
+	g.implied = impliedParents(videos)
 	for _, r := range videos {
 		if err := g.visit(r, nil); err != nil {
 			return err
 		}
 	}
-	estimateRates(g.sorted)
+	estimateRates(g.sorted, len(g.implied) > 0)
 	return nil
 }
 
@@ -26,6 +24,7 @@ func link(videos []*representation) error {
 type graph struct {
 	all, sorted []*representation
 	done        map[*representation]bool
+	implied     map[*representation]*representation
 }
 
 func (g *graph) visit(r *representation, path []*representation) error {
@@ -60,8 +59,31 @@ func (g *graph) visit(r *representation, path []*representation) error {
 	return nil
 }
 
+// impliedParents supplies what GPAC's MP4Box leaves out: in a period with no
+// dependencyId at all, an svc1 or svc2 track adds to the H.264 track before it.
+func impliedParents(videos []*representation) map[*representation]*representation {
+	if slices.ContainsFunc(videos, func(r *representation) bool { return r.element.DependencyId != nil }) {
+		return nil
+	}
+	parents := map[*representation]*representation{}
+	var top *representation // of the latest chain
+	for _, r := range videos {
+		switch {
+		case r.family() != h264:
+		case !strings.HasPrefix(r.Codecs, "svc1") && !strings.HasPrefix(r.Codecs, "svc2"):
+			top = r
+		case top != nil:
+			parents[r], top = top, r
+		}
+	}
+	return parents
+}
+
 // dependencyIDs splits at white space, and at commas that are not part of an id.
 func (g *graph) dependencyIDs(r *representation) []string {
+	if parent := g.implied[r]; parent != nil {
+		return []string{parent.ID}
+	}
 	if r.element.DependencyId == nil {
 		return nil
 	}
@@ -90,30 +112,6 @@ func (g *graph) find(id string, near *adaptationSet) *representation {
 // closure returns a new list of r's ancestors, then r. The first is a base layer.
 func (r *representation) closure() []*representation {
 	return append(slices.Clip(r.ancestors), r)
-}
-
-// estimateRates takes from each bandwidth the rates of the layers below, which
-// it should include (5.3.5.2). Where that leaves a layer nothing, the packager
-// has given each layer of that video its own rate instead.
-func estimateRates(sorted []*representation) {
-	separate := map[*representation]bool{} // by base layer
-	for _, r := range sorted {
-		r.rate = r.Bandwidth
-		for _, ancestor := range r.ancestors {
-			r.rate -= ancestor.rate
-		}
-		if r.rate <= 0 {
-			separate[r.closure()[0]] = true
-		}
-	}
-	for _, r := range sorted {
-		if separate[r.closure()[0]] {
-			r.rate = cmp.Or(r.Bandwidth, unknownRate)
-		}
-		for _, needed := range r.closure() {
-			r.totalRate += needed.rate
-		}
-	}
 }
 
 // pathTo orders top and its ancestors for fetching. It climbs from one
