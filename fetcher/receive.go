@@ -19,7 +19,7 @@ func (t *transfer) receive(mirror address.Address, req Request, got answer) erro
 	if place.from == unknown {
 		return t.receiveNothing(mirror, req, got)
 	}
-	body, err := got.plain(countingReader{got.Body, &t.fetched})
+	body, err := got.plain(countingReader{got.Body, t.count})
 	if err == nil && !t.document {
 		body, err = got.refuseWebPage(body)
 	}
@@ -115,11 +115,11 @@ func (t *transfer) bodyError(got answer, err error) error {
 
 type countingReader struct {
 	io.Reader
-	count *int64
+	count func(int64)
 }
 
 func (r countingReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
-	*r.count += int64(n)
+	r.count(int64(n))
 	return n, err
 }

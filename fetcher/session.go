@@ -3,7 +3,6 @@ package fetcher
 import (
 	"context"
 	"net/http"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -42,7 +41,7 @@ type Session struct {
 // An originRecord is what experience has shown of an origin.
 type originRecord struct {
 	noRanges  bool
-	downUntil time.Time
+	restUntil time.Time
 }
 
 // maxRemembered bounds each of a session's tables, which start afresh when full.
@@ -93,74 +92,6 @@ func (s *Session) Get(ctx context.Context, link Link, url string, limit int64) (
 	}
 	date, _ := http.ParseTime(t.last.Header.Get("Date"))
 	return &Document{Data: d.Bytes(), URL: t.last.from.URL(), Date: date}, nil
-}
-
-// failOver calls try with one mirror after another until one serves.
-func (s *Session) failOver(ctx context.Context, urls []string, try func(address.Address) error) error {
-	mirrors, failure := s.mirrors(urls)
-	var down []address.Address
-	for _, mirror := range mirrors {
-		err := try(mirror)
-		kind := KindOf(err)
-		if err == nil {
-			// Only now is it clear that the fault was theirs, and not the link's.
-			for _, a := range down {
-				s.note(a, func(r *originRecord) { r.downUntil = time.Now().Add(time.Minute) })
-			}
-			return nil
-		}
-		if ctx.Err() != nil || kind == Capped || kind == Changed || kind == NoRanges {
-			return err
-		}
-		if kind != Missing {
-			down = append(down, mirror)
-		}
-		if failure == nil || hope(kind) > hope(KindOf(failure)) {
-			failure = err
-		}
-	}
-	return failure
-}
-
-// hope ranks the failures of several mirrors: one that may yet serve counts for
-// more than one that lacks the file, and that for more than one with no answer.
-func hope(kind Kind) int {
-	switch kind {
-	case Interrupted, Busy, Forbidden:
-		return 3
-	case Missing:
-		return 2
-	case Invalid:
-		return 0
-	default:
-		return 1
-	}
-}
-
-// mirrors returns the usable urls, those lately down last, and what is wrong with any other.
-func (s *Session) mirrors(urls []string) (mirrors []address.Address, err error) {
-	if len(urls) == 0 {
-		return nil, errorf(Invalid, "the resource has no URL")
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	var down []address.Address
-	for _, url := range urls {
-		a, bad := address.Parse(url)
-		if bad != nil {
-			err = errorf(Invalid, "%v", bad)
-			continue
-		}
-		if s.passQuery && a.URL() != s.home.URL() {
-			a = a.WithQueryOf(s.manifest).WithQueryOf(s.home)
-		}
-		if time.Now().Before(s.origins[a.Origin()].downUntil) {
-			down = append(down, a)
-		} else {
-			mirrors = append(mirrors, a)
-		}
-	}
-	return slices.Concat(mirrors, down), err
 }
 
 func (s *Session) lacksRanges(a address.Address) bool {

@@ -3,6 +3,7 @@ package fetcher
 import (
 	"context"
 	"net/http"
+	"time"
 
 	"groupcast/fetcher/internal/address"
 )
@@ -18,6 +19,21 @@ type transfer struct {
 	fetched int64
 	whole   bool
 	last    answer
+	heard   time.Time // when the mirror was first asked, or last completed a run of stallBytes
+}
+
+// suspectAfter is the silence that counts against a mirror. It is far below the
+// stall timeout, because a scheduler with a deadline cancels long before that.
+const suspectAfter = time.Second
+
+func (t *transfer) suspect() bool { return len(t.urls) > 1 && time.Since(t.heard) >= suspectAfter }
+
+// count notes n bytes of body.
+func (t *transfer) count(n int64) {
+	if t.fetched%stallBytes+n >= stallBytes {
+		t.heard = time.Now()
+	}
+	t.fetched += n
 }
 
 func (d *Download) newTransfer(ctx context.Context, link Link, from, to int64, report func(Progress)) *transfer {
@@ -40,11 +56,15 @@ func (t *transfer) run() error {
 
 // fetchFrom completes the range from one mirror.
 func (t *transfer) fetchFrom(mirror address.Address) error {
+	t.heard = time.Now()
 	for fruitless := 0; !t.done(); {
 		before := t.progress().Next
 		err := t.askOnce(mirror)
 		gained := t.progress().Next > before
 		switch {
+		case err != nil && KindOf(err) == Interrupted && t.suspect():
+			t.session.rest(mirror)
+			return err
 		case err != nil && (KindOf(err) != Interrupted || t.ctx.Err() != nil || !gained):
 			return err
 		case gained || t.done():
@@ -124,9 +144,10 @@ func (t *transfer) measure(mirror address.Address) error {
 func (t *transfer) fetchAll(d *Download, mirror address.Address, enough func(Progress) bool) error {
 	ctx, stop := context.WithCancel(t.ctx)
 	defer stop()
-	before := t.fetched
+	var counted int64
 	all := d.newTransfer(ctx, t.link, 0, End, func(p Progress) {
-		t.fetched = before + p.Fetched
+		t.count(p.Fetched - counted)
+		counted = p.Fetched
 		if t.report(t.progress()); enough(p) {
 			stop()
 		}
