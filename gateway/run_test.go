@@ -1,11 +1,8 @@
 package gateway_test
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"crypto/md5"
-	"encoding/hex"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -118,29 +115,13 @@ func (r *run) checkOutput() {
 			continue
 		}
 		var ok bool
-		if stream, ok = cutChunk(stream, expected[(r.firstChunk+chunk.Index)%clipChunks*clipLayers+chunk.Layers-1].SlicesMD5); !ok {
+		if stream, ok = fixture.CutChunk(stream, expected[(r.firstChunk+chunk.Index)%clipChunks*clipLayers+chunk.Layers-1].SlicesMD5); !ok {
 			r.camp.Fatalf("chunk %d is not the reference's with %d layers", chunk.Index, chunk.Layers)
 		}
 	}
 	if len(stream) > 0 {
 		r.camp.Fatalf("the output has %d bytes more than the report's chunks", len(stream))
 	}
-}
-
-// cutChunk removes from stream the first slices, which together have the digest.
-func cutChunk(stream []byte, digest string) (rest []byte, ok bool) {
-	hash := md5.New()
-	for len(stream) > 0 {
-		end := len(stream)
-		if i := bytes.Index(stream[4:], []byte{0, 0, 0, 1}); i >= 0 {
-			end = 4 + i
-		}
-		hash.Write(stream[:end])
-		if stream = stream[end:]; hex.EncodeToString(hash.Sum(nil)) == digest {
-			return stream, true
-		}
-	}
-	return nil, false
 }
 
 // layersOf spells the layers played, a digit for each chunk.
