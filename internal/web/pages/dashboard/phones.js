@@ -8,6 +8,8 @@ import { attempt } from "../common/transport.js";
 
 const HISTORY = 120; // samples, one for each status
 const LOW_BATTERY = 20;
+/** The reasons for being idle that are no cause for concern. */
+const AT_EASE = ["ready", "done", "nothing to fetch now", "the video is on the gateway"];
 
 /**
  * @param {Link} link
@@ -39,7 +41,10 @@ function askToRemove(link) {
  * @param {Link} link
  */
 function showFacts(card, link) {
-  const idle = link.idle || (link.present ? "" : "left");
+  const atEase = AT_EASE.includes(link.idle);
+  // A phone is at ease between any two requests, and the card would flicker.
+  const idle = atEase && link.rate_mbps >= 0.05 ? "" : link.idle;
+  card.classList.toggle("at-ease", atEase);
   card.classList.toggle("away", !link.present);
   card.classList.toggle("resting", idle !== "");
   setText(find(".name", card), link.name);
