@@ -1,11 +1,17 @@
 package sched
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 const (
-	// grace is how long a waiting playback is assumed to go on waiting, and so
-	// the most that it is held up for the first chunk's upper layers.
+	// grace is how long a waiting playback is assumed to go on waiting.
 	grace = 500 * time.Millisecond
+	// openingTime is the most that a start is held up for the first chunk's upper
+	// layers, and openingPace how many times the video's rate the links must have.
+	openingTime = 1500 * time.Millisecond
+	openingPace = 1.5
 	// cushion is how much video after the first chunk's start must be in hand,
 	// or predicted to come with time to spare, before playback begins.
 	cushion = 6 * time.Second
@@ -41,7 +47,7 @@ func (s *Scheduler) maySkip() bool { return s.mode == Skip && !s.clock.waiting }
 
 func (s *Scheduler) deadline(c *chunk) time.Duration {
 	if s.clock.waiting {
-		return s.now + grace + max(c.Start-s.clock.position, 0)
+		return max(s.now+grace, s.chunks[0].entered+openingTime) + max(c.Start-s.clock.position, 0)
 	}
 	return s.clock.anchor + c.Start
 }
@@ -54,7 +60,7 @@ func (s *Scheduler) Ready(now time.Duration) bool {
 	if len(s.chunks) == 0 {
 		return false
 	}
-	rate, missing := s.pooledRate(), 0.0
+	rate, missing := s.pooledRate(0), 0.0
 	first := s.chunks[0].Start
 	for _, c := range s.chunks {
 		lead := c.Start - first
@@ -67,19 +73,21 @@ func (s *Scheduler) Ready(now time.Duration) bool {
 				return false
 			}
 		}
-		if lead == 0 && s.improvesSoon(c, rate) {
-			return false
-		}
 	}
-	return true
+	return s.opening() == nil
 }
 
-// improvesSoon reports whether an upper layer of c is on its way and nearly here.
-func (s *Scheduler) improvesSoon(c *chunk, rate float64) bool {
-	for _, y := range c.layers[c.playable():] {
-		if len(y.requests) > 0 && s.now-c.entered < 2*grace && float64(y.missing()) < rate*grace.Seconds() {
-			return true
-		}
+// opening returns the first chunk of a waiting playback, while the links are so
+// much faster than the video that it is worth a moment to have it at its best.
+func (s *Scheduler) opening() *chunk {
+	i := slices.IndexFunc(s.chunks, func(c *chunk) bool { return c.Kind != Sound })
+	if i < 0 || !s.clock.waiting {
+		return nil
 	}
-	return false
+	c := s.chunks[i]
+	top := s.top(c)
+	if s.now >= c.entered+openingTime || c.playable() > top || s.pooledRate(top) < openingPace*c.nominalRate(top) {
+		return nil
+	}
+	return c
 }

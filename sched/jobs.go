@@ -16,58 +16,38 @@ type job struct {
 }
 
 // listJobs orders the missing layers by value: whatever makes a chunk playable,
-// then upper layers that have already cost data, then the rest, lowest first.
+// then upper layers, then higher rungs. An opening chunk goes before all others.
 func (p *striped) listJobs() {
 	s := p.s
 	p.jobs = p.jobs[:0]
 	if s.mode == NoDeadlines {
-		for _, c := range s.chunks {
-			for _, y := range s.best(c) {
-				if !y.whole() {
-					p.jobs = append(p.jobs, job{layer: y, slack: p.slack(c), vital: true})
-				}
-			}
-		}
+		p.listEverything()
 		return
 	}
-
-	layers := 0
 	for _, c := range s.chunks {
 		c.booked = c.playable()
-		if c.Kind == Layered {
-			layers = max(layers, s.top(c)+1)
-		}
 	}
 	p.listVital()
-	for _, begun := range []bool{true, false} {
-		for n := 1; n < layers; n++ {
-			for _, c := range s.chunks {
-				if c.Kind == Layered && n >= c.booked && n <= s.top(c) && c.begunFrom(n) == begun {
-					p.jobs = append(p.jobs, job{layer: c.layers[n], slack: p.slack(c)})
-				}
-			}
-		}
-	}
+	p.listUpper()
 	for _, c := range slices.Backward(s.chunks) {
 		if c.isLadder() && c.booked > 0 && c.booked <= s.top(c) {
 			p.jobs = append(p.jobs, job{layer: c.layers[c.booked], slack: p.slack(c)})
 		}
 	}
+	if first := p.opening; first != nil {
+		rank := func(j job) time.Duration { return min(max(j.chunk.Start-first.Start, 0), 1) }
+		slices.SortStableFunc(p.jobs, func(a, b job) int { return cmp.Compare(rank(a), rank(b)) })
+	}
 }
 
-// timed sets the times of a job for an upper layer. It asks more of one that has
-// yet to cost anything, and most of one that would be a rise in quality.
-func (j job) timed() job {
-	j.due = j.slack * upperDue
-	switch {
-	case j.begun():
-		j.last = j.slack
-	case j.continues():
-		j.last = (j.slack - startMargin) * startWithin
-	default:
-		j.last = (j.slack - startMargin) * riseWithin
+func (p *striped) listEverything() {
+	for _, c := range p.s.chunks {
+		for _, y := range p.s.best(c) {
+			if !y.whole() {
+				p.jobs = append(p.jobs, job{layer: y, slack: p.slack(c), vital: true})
+			}
+		}
 	}
-	return j
 }
 
 // listVital lists a layer for each chunk that has nothing playable, by deadline.
@@ -75,7 +55,7 @@ func (j job) timed() job {
 func (p *striped) listVital() {
 	s := p.s
 	var lost []job
-	rate, queued := s.pooledRate(), 0.0
+	rate, queued := s.pooledRate(0), 0.0
 	for _, c := range s.chunks {
 		if c.booked > 0 || s.top(c) < 0 {
 			continue
@@ -101,14 +81,4 @@ func (c *chunk) turn() time.Duration {
 		return c.Start - c.Duration
 	}
 	return c.Start
-}
-
-// begunFrom reports whether data has been spent on layer n of c or a higher one.
-func (c *chunk) begunFrom(n int) bool {
-	for _, y := range c.layers[n:] {
-		if y.begun() {
-			return true
-		}
-	}
-	return false
 }

@@ -34,6 +34,8 @@ func (p *striped) lastFor(y *layer, slack float64) float64 {
 	switch {
 	case y == c.rung:
 		return slack * rungKeep // the rest is the time to drop to a lower one
+	case c == p.opening:
+		return slack
 	case c.playable() > 0:
 		return slack * upgradeWithin
 	}

@@ -136,10 +136,10 @@ func (s *Scheduler) link(id LinkID) *link {
 
 func (s *Scheduler) usable(l *link) bool { return s.now >= l.restUntil && l.spendable() > 0 }
 
-// pooledRate is the predicted bytes a second of all the links that can fetch.
-func (s *Scheduler) pooledRate() (rate float64) {
+// pooledRate is the predicted bytes a second of all the links that can fetch a layer.
+func (s *Scheduler) pooledRate(layer int) (rate float64) {
 	for _, l := range s.links {
-		if (s.usable(l) || len(l.requests) > 0) && !l.silent(s.now) {
+		if layer <= l.MaxLayer && (s.usable(l) || len(l.requests) > 0) && !l.silent(s.now) {
 			rate += l.meter.rate()
 		}
 	}

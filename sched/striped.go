@@ -16,8 +16,9 @@ const tick = 100 * time.Millisecond
 type striped struct {
 	s *Scheduler
 
-	drain float64 // with no deadlines: seconds until the window is fetched
-	kept  float64 // bytes of the caps that only vital jobs may spend
+	drain   float64 // with no deadlines: seconds until the window is fetched
+	kept    float64 // bytes of the caps that only vital jobs may spend
+	opening *chunk  // see [Scheduler.opening]
 
 	// Scratch space, kept between decisions.
 	lanes lanes
@@ -31,7 +32,7 @@ func (p *striped) decide() time.Duration {
 	p.reviewRequests()
 	p.lanes = p.lanes.survey(s)
 	if p.lanes.anyHungry() {
-		p.kept = s.baseBytesToCome()
+		p.kept, p.opening = s.baseBytesToCome(), s.opening()
 		p.listJobs()
 		for _, j := range p.jobs {
 			switch {
@@ -40,7 +41,7 @@ func (p *striped) decide() time.Duration {
 			case j.vital:
 				p.place(j)
 			case j.index <= j.chunk.booked: // else it could not be decoded
-				p.place(j.timed())
+				p.place(p.timed(j))
 			}
 			if !p.lanes.anyHungry() {
 				break
@@ -69,7 +70,7 @@ func (p *striped) timeToDrain() float64 {
 			missing += y.missing()
 		}
 	}
-	return float64(missing) / max(p.s.pooledRate(), 1)
+	return float64(missing) / max(p.s.pooledRate(0), 1)
 }
 
 // reviewRequests stops counting on requests that have gone quiet or will be

@@ -21,10 +21,11 @@ const (
 	hope        = 1.5  // one keeps its turn if links this many times as fast would make it
 
 	// Upper layers.
-	startMargin = 0.3  // taken off the slack before one is begun
-	startWithin = 0.8  // of the slack: by when it must be predicted to end
-	riseWithin  = 0.45 // the same, if the previous chunk lacks that layer
-	upperDue    = 0.6  // of the slack: less preferred links help one that would end later
+	startMargin   = 0.3  // taken off the slack before one is begun
+	startWithin   = 0.8  // of the slack: by when it must be predicted to end
+	riseWithin    = 0.45 // the same, if the previous chunk lacks that layer
+	assuredWithin = 0.5  // of the buffer: layers that would all have come by then go by deadline
+	upperDue      = 0.6  // of the slack: less preferred links help one that would end later
 
 	// Rungs.
 	rungReserve   = 0.45 // of the buffer: what a rung must leave, unless it comes faster than it plays

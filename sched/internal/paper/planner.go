@@ -1,8 +1,8 @@
 package paper
 
 import (
-"cmp"
-"slices"
+	"cmp"
+	"slices"
 )
 
 // A planner is a plan in the making, and what it leaves of each user.
