@@ -145,7 +145,7 @@ func TestEachRepresentationOfTheDatasetsManifestsIsSavedAsItsReference(t *testin
 					c.must(r.err)
 					stream, ok := fixture.Slices(fixture.Read(c, r.out)), true
 					for chunk, digest := range want {
-						if stream, ok = cutChunk(stream, digest); !ok {
+						if stream, ok = fixture.CutChunk(stream, digest); !ok {
 							c.Fatalf("chunk %d is not the reference's", chunk)
 						}
 					}
