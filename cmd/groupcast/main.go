@@ -38,6 +38,7 @@ type commandLine struct {
 	Inspect inspectCommand `cmd:"" help:"List a manifest's chunks, layers and sizes."`
 
 	// Streams.
+	Decode decodeCommand `cmd:"" help:"Decode an H.264/SVC stream to pictures, with the built-in decoder."`
 
 	// Packaging.
 	Pack packCommand `cmd:"" help:"Turn an SVC stream into a DASH presentation."`

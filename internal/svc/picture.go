@@ -1,5 +1,7 @@
 package svc
 
+import "slices"
+
 // Picture is a decoded picture, cropped. Its samples belong to the decoder: they
 // must not be changed, nor kept after the function that was given them returns.
 type Picture struct {
@@ -21,6 +23,7 @@ type Picture struct {
 
 // AppendI420 appends the three planes to dst, with no gaps between rows.
 func (p *Picture) AppendI420(dst []byte) []byte {
+	dst = slices.Grow(dst, p.Width*p.Height*3/2)
 	for i, plane := range [...][]byte{p.Y, p.Cb, p.Cr} {
 		shift := min(i, 1)
 		for row := range p.Height >> shift {

@@ -3,6 +3,7 @@
 package svc
 
 import (
+	"cmp"
 	"fmt"
 
 	"groupcast/internal/svc/bitstream"
@@ -24,11 +25,19 @@ func (l Layer) String() string {
 	return fmt.Sprintf("dependency %d, quality %d", l.Dependency, l.Quality)
 }
 
+// Compare orders layers from the base up, as cmp.Compare does numbers.
+func (l Layer) Compare(other Layer) int { return cmp.Compare(l.id(), other.id()) }
+
+// id returns DQId, which orders layers.
+func (l Layer) id() int { return l.Dependency<<4 | l.Quality }
+
+func layerOf(id int) Layer { return Layer{Dependency: id >> 4, Quality: id & 15} }
+
 // Options configure a Decoder. The zero value decodes the top layer on every core.
 type Options struct {
-	// Threads is how many pictures are decoded at once; 0 means one for each core.
+	// Threads is how many pictures are decoded at once; 0 means one for each core, up to eight.
 	Threads int
-	// Limit, if set, is the highest layer to decode.
+	// Limit, if set, is the highest dependency layer to show, and the highest quality of whichever one is shown.
 	Limit *Layer
 }
 

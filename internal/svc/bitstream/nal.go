@@ -6,6 +6,7 @@ package bitstream
 import (
 	"bytes"
 	"iter"
+	"slices"
 )
 
 // UnitType is nal_unit_type (Table 7-1).
@@ -52,7 +53,7 @@ func Units(stream []byte) iter.Seq[Unit] {
 			var unit []byte
 			unit, rest, more = bytes.Cut(rest, startCode)
 			unit = bytes.TrimRight(unit, "\x00")
-			if len(unit) > 0 && !yield(unit[:len(unit):len(unit)]) {
+			if len(unit) > 0 && !yield(slices.Clip(unit)) {
 				return
 			}
 		}

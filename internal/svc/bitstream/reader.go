@@ -3,6 +3,7 @@ package bitstream
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 )
 
 // Reader reads the bits of an RBSP (7.2, 9.1). Past the end it reads zeros and
@@ -16,9 +17,9 @@ type Reader struct {
 // NewReader returns a reader that starts at the given bit of rbsp.
 func NewReader(rbsp []byte, bit int) Reader {
 	r := Reader{data: rbsp, pos: bit}
-	for i := len(rbsp) - 1; i >= 0; i-- {
-		if rbsp[i] != 0 {
-			r.stop = i*8 + 7 - bits.TrailingZeros8(rbsp[i])
+	for i, b := range slices.Backward(rbsp) {
+		if b != 0 {
+			r.stop = i*8 + 7 - bits.TrailingZeros8(b)
 			break
 		}
 	}

@@ -1,0 +1,97 @@
+package cabac
+
+import "groupcast/internal/svc/dsp"
+
+// Category is ctxBlockCat (Table 9-42).
+type Category uint8
+
+// The kinds of residual block.
+const (
+	LumaDC Category = iota
+	LumaAC
+	Luma4x4
+	ChromaDC
+	ChromaAC
+	Luma8x8
+)
+
+// blockContexts are the contexts of one category. Those of the significance map are by scan position.
+type blockContexts struct {
+	significant, last [64]uint16
+	level             int
+	mostLarge         int // where the count of levels above 1 stops choosing a context
+}
+
+var categories = func() (table [8]blockContexts) {
+	// Table 9-40. The map of an AC block starts at scan position 1.
+	for category, offsets := range [...]struct{ significance, level int }{{0, 0}, {15 - 1, 10}, {29, 20}, {44, 30}, {47 - 1, 39}} {
+		c := &table[category]
+		c.level, c.mostLarge = absLevel+offsets.level, 4
+		for i := range 16 {
+			c.significant[i] = uint16(significant + offsets.significance + i)
+			c.last[i] = uint16(lastSignificant + offsets.significance + i)
+		}
+	}
+	table[ChromaDC].mostLarge = 3
+
+	c := &table[Luma8x8]
+	c.level, c.mostLarge = absLevel8x8, 4
+	for i := range significant8x8Increments {
+		c.significant[i] = significant8x8 + uint16(significant8x8Increments[i])
+		c.last[i] = lastSignificant8x8 + uint16(last8x8Increments[i])
+	}
+	return table
+}()
+
+// Table 9-43.
+var (
+	significant8x8Increments = [63]uint8{
+		0, 1, 2, 3, 4, 5, 5, 4, 4, 3, 3, 4, 4, 4, 5, 5, 4, 4, 4, 4, 3, 3, 6, 7, 7, 7, 8, 9, 10, 9, 8, 7,
+		7, 6, 11, 12, 13, 11, 6, 7, 8, 9, 14, 10, 9, 8, 6, 11, 12, 13, 11, 6, 9, 14, 10, 9, 11, 12, 13, 11, 14, 10, 12,
+	}
+	last8x8Increments = [63]uint8{
+		0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+		3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7, 8, 8, 8,
+	}
+)
+
+// CodedBlock decodes coded_block_flag, given ctxIdxInc.
+func (d *Decoder) CodedBlock(category Category, increment int) bool {
+	return d.Bin(codedBlock+4*int(category)+increment) != 0
+}
+
+// Coefficients decodes the levels of a coded block (7.3.5.3.3) and adds them to dst.
+func (d *Decoder) Coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Scan) {
+	contexts := &categories[category&7]
+	var positions [64]uint8
+	count, at := 0, scan.First
+	for ; at < scan.Last; at++ {
+		if d.Bin(int(contexts.significant[at&63])) != 0 {
+			if d.Bin(int(contexts.last[at&63])) != 0 {
+				break
+			}
+			positions[count&63] = uint8(at)
+			count++
+		}
+	}
+	positions[count&63] = uint8(at)
+
+	first, large := 1, 0 // the increment for a level's first bin, and how many levels were above 1
+	for ; count >= 0; count-- {
+		level := 1
+		if d.Bin(contexts.level+first) != 0 {
+			context := contexts.level + 5 + min(large, contexts.mostLarge)
+			for level = 2; level < 15 && d.Bin(context) != 0; {
+				level++
+			}
+			if level == 15 {
+				level += d.expGolomb(0)
+			}
+			first, large = 0, large+1
+		} else if first != 0 {
+			first = min(first+1, 4)
+		}
+		sign := d.bypass()
+		scan.Add(dst, int(positions[count&63]), level^-sign+sign)
+	}
+}

@@ -1,0 +1,18 @@
+package dsp
+
+// UnitScale is the scale that leaves a level as it is.
+const UnitScale = 64
+
+// Scan tells an entropy decoder which levels a block has, where they belong and
+// how to scale them (8.5.6, 8.5.7, 8.5.12.1). Its tables are by scan position.
+type Scan struct {
+	First, Last int // inclusive
+	Place       *[64]uint8
+	Scale       *[64]int32
+}
+
+// Add scales the level at a scan position and adds it to its coefficient, which
+// may hold those of lower layers already.
+func (s *Scan) Add(c *Coeffs, position, level int) {
+	c[s.Place[position&63]&63] += int16((int32(level)*s.Scale[position&63] + UnitScale/2) >> 6)
+}
