@@ -55,13 +55,36 @@ var (
 	}
 )
 
-// CodedBlock decodes coded_block_flag, given ctxIdxInc.
-func (d *Decoder) CodedBlock(category Category, increment int) bool {
-	return d.Bin(codedBlock+4*int(category)+increment) != 0
+// Block decodes coded_block_flag, given its ctxIdxInc, and then the block's coefficients if it has any.
+func (d *Decoder) Block(category Category, increment int, dst *dsp.Coeffs, scan *dsp.Scan) bool {
+	if d.Bin(codedBlock+4*int(category)+increment) == 0 {
+		return false
+	}
+	d.Coefficients(category, dst, scan)
+	return true
+}
+
+// FourBlocks is Block for the 4×4 blocks of 8×8 samples, given the scan of the
+// first. Its masks have a bit for each block, in raster order: it takes those with
+// a coded neighbour to the left and above, outside the four, and returns those coded.
+func (d *Decoder) FourBlocks(category Category, beside, over uint, dst *dsp.Coeffs, scan *dsp.Scan) (coded uint) {
+	for block := range 4 {
+		if d.Bin(codedBlock+4*int(category)+int(beside>>block&1|over>>block&1<<1)) != 0 {
+			coded |= 1 << block
+			beside, over = beside|coded<<1&10, over|coded<<2
+			d.coefficients(category, dst, scan, dsp.Index4x4(block, 0, 0))
+		}
+	}
+	return coded
 }
 
 // Coefficients decodes the levels of a coded block (7.3.5.3.3) and adds them to dst.
 func (d *Decoder) Coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Scan) {
+	d.coefficients(category, dst, scan, 0)
+}
+
+// coefficients is Coefficients with every place moved on by an offset.
+func (d *Decoder) coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Scan, offset int) {
 	contexts := &categories[category&7]
 	var positions [64]uint8
 	count, at := 0, scan.First
@@ -92,6 +115,7 @@ func (d *Decoder) Coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Sca
 			first = min(first+1, 4)
 		}
 		sign := d.bypass()
-		scan.Add(dst, int(positions[count&63]), level^-sign+sign)
+		at := positions[count&63] & 63
+		dst[(int(scan.Place[at])+offset)&63] += scan.Scaled(int(at), level^-sign+sign)
 	}
 }

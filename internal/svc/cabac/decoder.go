@@ -20,12 +20,15 @@ type Decoder struct {
 	ahead  int    // how many bits were read ahead
 	next   int    // the first byte of data that is still unread
 	data   []byte
+	tail   uint32     // the bytes after the last whole word, until they are read
 	states [512]uint8 // by context: pStateIdx × 2 + valMPS
 }
 
 // Start begins to decode at a byte of data (9.3.1.2). It leaves the contexts alone.
 func (d *Decoder) Start(data []byte, at int) {
-	d.data, d.next = data, at
+	var tail [4]byte
+	copy(tail[:], data[len(data)-max(len(data)-at, 0)%4:])
+	d.data, d.next, d.tail = data, at, binary.BigEndian.Uint32(tail[:])
 	d.offset, d.span, d.ahead = 0, 510<<point, -9
 	d.refill()
 	if d.offset >= d.span {
@@ -33,14 +36,13 @@ func (d *Decoder) Start(data []byte, at int) {
 	}
 }
 
+// refill reads a word ahead. It is small enough to inline, so that its callers need no stack frame.
 func (d *Decoder) refill() {
-	var word uint32
-	if d.next+4 <= len(d.data) {
-		word = binary.BigEndian.Uint32(d.data[d.next:])
+	word := d.tail
+	if data := d.data[min(uint(d.next), uint(len(d.data))):]; len(data) >= 4 {
+		word = binary.BigEndian.Uint32(data)
 	} else {
-		var tail [4]byte
-		copy(tail[:], d.data[min(d.next, len(d.data)):])
-		word = binary.BigEndian.Uint32(tail[:])
+		d.tail = 0
 	}
 	d.offset |= uint64(word) << ((point - 32 - d.ahead) & 63)
 	d.next += 4
@@ -52,20 +54,29 @@ func (d *Decoder) refill() {
 func (d *Decoder) Bin(context int) int {
 	state := &d.states[context&511]
 	entry := transitions[*state&127]
-	lps := entry >> (d.span >> (point + 3) & 24) & 0xff << point
-	span, offset := d.span-lps, d.offset
+	lps := entry >> (d.span >> (point + 3) & 24) & 0xff
+	span, offset := d.span-lps<<point, d.offset
 	isLPS := uint64(int64(span-offset-1) >> 63)
 	offset -= span & isLPS
-	span ^= (span ^ lps) & isLPS
+	shift := span>>(point+8) ^ 1
+	shift ^= (shift ^ uint64(shiftOfLPS[lps])) & isLPS
+	span ^= (span ^ lps<<point) & isLPS
+	d.span, d.offset = span<<(shift&63), offset<<(shift&63)
 	entry >>= 32 + isLPS&16
 	*state = uint8(entry)
-	shift := (bits.LeadingZeros64(span|1) - 1) & 63
-	d.span, d.offset = span<<shift, offset<<shift
-	if d.ahead -= shift; d.ahead < 0 {
+	if d.ahead -= int(shift); d.ahead < 0 {
 		d.refill()
 	}
 	return int(entry >> 8 & 1)
 }
+
+// shiftOfLPS says how far to renormalise. A look-up beats counting zeros on processors without an instruction for it.
+var shiftOfLPS = func() (table [256]uint8) {
+	for span := range table {
+		table[span] = uint8(9 - bits.Len(uint(span)))
+	}
+	return table
+}()
 
 // Flag is Bin as a truth value.
 func (d *Decoder) Flag(context int) bool { return d.Bin(context) != 0 }

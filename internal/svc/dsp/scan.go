@@ -11,8 +11,12 @@ type Scan struct {
 	Scale       *[64]int32
 }
 
-// Add scales the level at a scan position and adds it to its coefficient, which
-// may hold those of lower layers already.
+// Scaled returns the coefficient for a level at a scan position.
+func (s *Scan) Scaled(position, level int) int16 {
+	return int16((int32(level)*s.Scale[position&63] + UnitScale/2) >> 6)
+}
+
+// Add adds a level to its coefficient, which may hold those of lower layers already.
 func (s *Scan) Add(c *Coeffs, position, level int) {
-	c[s.Place[position&63]&63] += int16((int32(level)*s.Scale[position&63] + UnitScale/2) >> 6)
+	c[s.Place[position&63]&63] += s.Scaled(position, level)
 }

@@ -51,10 +51,10 @@ type layer struct {
 	partitions                  partitions
 	scratchMotion, scaledMotion motion
 	scan                        dsp.Scan
-	// The coded blocks next to this macroblock, at the bits of the blocks that they touch.
-	codedBeside, codedOver uint32
-	scales                 scaleCache
-	filter                 filter
+	// The coded blocks of the neighbours, as CABAC sees them.
+	codedLeft, codedTop uint32
+	scales              scaleCache
+	filter              filter
 }
 
 // link joins the layer to the one that it predicts from, which may be nil.

@@ -1,6 +1,8 @@
 package layers
 
 import (
+	"math/bits"
+
 	"groupcast/internal/svc/cabac"
 	"groupcast/internal/svc/cavlc"
 	"groupcast/internal/svc/dsp"
@@ -18,119 +20,107 @@ const (
 // quadrantShift returns the first bit of a quadrant's luma blocks, which are then 0x33.
 func quadrantShift(q int) int { return q&1<<1 | q&2<<2 }
 
-// codedBeside and codedOver shift a macroblock's coded bits to the blocks that have them for a neighbour.
-func codedBeside(own, left uint32) uint32 {
-	return own<<1&0xaaeeee | left>>3&0x1111 | left>>1&0x550000 | left&(7<<firstDC)
-}
-
-func codedOver(own, top uint32) uint32 {
-	return own<<4&0xfff0 | own<<2&0xcc0000 | top>>12&0xf | top>>2&0x330000 | top&(7<<firstDC)
-}
-
 // readResidual follows residual (7.3.5.3, G.7.3.6.3). It adds scaled
 // coefficients to the texture, or plain levels where the layer keeps those.
 func (l *layer) readResidual(is16x16 bool) {
-	mb, t := l.mb, l.texture
-	if l.usesCABAC {
+	mb, t, h := l.mb, l.texture, l.header
+	l.codedLeft, l.codedTop = l.left.coded, l.top.coded
+	if mb.kind != inter && mb.flags&hasBaseMode == 0 {
 		// To an intra macroblock, blocks outside the slice count as coded (9.3.3.1.1.9).
-		left, top := l.left.coded, l.top.coded
-		if mb.kind != inter && mb.flags&hasBaseMode == 0 {
-			left, top = left|allBlocks*uint32(number(l.left == &absent)), top|allBlocks*uint32(number(l.top == &absent))
-		}
-		l.codedBeside, l.codedOver = codedBeside(0, left), codedOver(0, top)
+		l.codedLeft |= allBlocks * uint32(number(l.left == &absent))
+		l.codedTop |= allBlocks * uint32(number(l.top == &absent))
 	}
 	dst := &t.coeffs
 	if l.keepsLevels {
 		dst = &t.levels
 	}
-	hasDC := l.header.ScanStart == 0
-	if is16x16 && hasDC {
-		l.readLumaDC()
+	if is16x16 && h.ScanStart == 0 {
+		l.readLumaDC(dst)
 	}
 	if mb.cbp&15 != 0 {
 		l.readLuma(dst, is16x16)
 	}
-	for plane := 0; plane < 2 && mb.cbp >= 16 && hasDC; plane++ {
-		l.readChromaDC(plane)
+	if mb.cbp >= 16 && h.ScanStart == 0 {
+		l.readChromaDC(0)
+		l.readChromaDC(1)
 	}
-	for plane := 0; plane < 2 && mb.cbp >= 32 && l.header.ScanEnd > 0; plane++ {
-		scan := l.startScan(1+plane, 1)
-		for block := range 4 {
-			scan.Place = &places.of4x4[block]
-			if l.readBlock(cabac.ChromaAC, firstChroma+4*plane+block, &dst[4+plane], scan) {
-				t.filled |= 16 << plane
-			}
+	for plane := 0; plane < 2 && mb.cbp >= 32 && h.ScanEnd > 0; plane++ {
+		first, scan := firstChroma+4*plane, l.startScan(1+plane, 1)
+		var coded uint
+		if l.usesCABAC {
+			coded = l.cabac.FourBlocks(cabac.ChromaAC, uint(l.codedLeft>>(first+1)&5), uint(l.codedTop>>(first+2)&3), &dst[4+plane], scan)
+		} else {
+			coded = l.readFourCodes(first, 2, &dst[4+plane], scan)
 		}
+		mb.coded |= uint32(coded) << first
+		t.filled |= uint8(min(coded, 1)) << (4 + plane)
 	}
 }
 
 // startScan sets up the scan for the blocks of a plane, which start no sooner than a position.
 func (l *layer) startScan(plane, first int) *dsp.Scan {
-	scan := &l.scan
-	if scan.First, scan.Last, scan.Scale = max(l.header.ScanStart, first), l.header.ScanEnd, &unitScale; !l.keepsLevels {
-		scan.Scale = l.scaleOf(plane)
+	scale := &unitScale
+	if !l.keepsLevels {
+		scale = l.scaleOf(plane)
 	}
-	return scan
+	l.scan = dsp.Scan{First: max(l.header.ScanStart, first), Last: l.header.ScanEnd, Place: &places.of4x4[0], Scale: scale}
+	return &l.scan
 }
 
 func (l *layer) readLuma(dst *[6]dsp.Coeffs, is16x16 bool) {
 	mb := l.mb
-	scan, category := l.startScan(0, number(is16x16)), cabac.Luma4x4
-	if is16x16 {
-		category = cabac.LumaAC
-	}
-	for q := 0; q < 4 && scan.First <= scan.Last; q++ {
-		if mb.cbp>>q&1 == 0 {
-			continue
-		}
-		l.texture.filled |= 1 << q
-		if mb.transform8x8 {
-			l.read8x8(q, &dst[q], scan.Scale)
-			continue
-		}
-		for block := range 4 {
-			scan.Place = &places.of4x4[block]
-			l.readBlock(category, quadrantShift(q)+block&1+block&2<<1, &dst[q], scan)
-		}
-	}
-}
-
-// read8x8 reads a quadrant with the 8×8 transform, which CAVLC sends as four interleaved blocks.
-func (l *layer) read8x8(q int, dst *dsp.Coeffs, scale *[64]int32) {
-	first, last, blocks := l.header.ScanStart, l.header.ScanEnd, uint32(0x33)<<quadrantShift(q)
-	if l.usesCABAC {
-		l.cabac.Coefficients(cabac.Luma8x8, dst, &dsp.Scan{First: 4 * first, Last: 4*last + 3, Place: &places.of8x8, Scale: scale})
-		l.mb.coded |= blocks
+	scan, category := l.startScan(0, number(is16x16)), cabac.Luma4x4-cabac.Category(number(is16x16))
+	if scan.First > scan.Last {
 		return
 	}
-	for block := range 4 {
-		var levels dsp.Coeffs
-		scan := dsp.Scan{First: first, Last: last, Place: &places.inOrder, Scale: &unitScale}
-		if !l.readBlock(cabac.Luma4x4, quadrantShift(q)+block&1+block&2<<1, &levels, &scan) {
-			continue
+	l.texture.filled |= mb.cbp & 15
+	if mb.transform8x8 && l.usesCABAC {
+		scan.First, scan.Last, scan.Place = 4*scan.First, 4*scan.Last+3, &places.of8x8
+	}
+	for rest := uint(mb.cbp & 15); rest != 0; rest &= rest - 1 {
+		q := bits.TrailingZeros(rest) & 3
+		first, coded := quadrantShift(q), uint(15)
+		switch {
+		case !l.usesCABAC && mb.transform8x8:
+			coded = l.readInterleavedCodes(first, &dst[q], scan)
+		case !l.usesCABAC:
+			coded = l.readFourCodes(first, 4, &dst[q], scan)
+		case mb.transform8x8:
+			l.cabac.Coefficients(cabac.Luma8x8, &dst[q], scan)
+		default:
+			beside, over := (mb.coded<<1&0x4444|l.codedLeft>>3&0x1111)>>first, (mb.coded<<4|l.codedTop>>12&15)>>first
+			coded = l.cabac.FourBlocks(category, uint(beside&1|beside>>2&4), uint(over&3), &dst[q], scan)
 		}
-		l.mb.coded |= blocks
-		scan.Place, scan.Scale = &places.of8x8, scale
-		for i, level := range levels[:16] {
-			scan.Add(dst, 4*i+block, int(level))
-		}
+		mb.coded |= uint32(spreadBlocks(uint8(coded), q))
 	}
 }
 
-// readDC reads a block of DC levels, in scan order.
-func (l *layer) readDC(category cabac.Category, bit, count int, levels *dsp.Coeffs) bool {
-	clear(levels[:16])
-	return l.readBlock(category, bit, levels, &dsp.Scan{Last: count - 1, Place: &places.inOrder, Scale: &unitScale})
+// The scans of DC levels, which are scaled only after their own transform.
+var (
+	lumaDCScan   = dsp.Scan{Last: 15, Place: &places.inOrder, Scale: &unitScale}
+	chromaDCScan = dsp.Scan{Last: 3, Place: &places.inOrder, Scale: &unitScale}
+)
+
+// readDC reads the DC levels of a plane into texture.dcLevels, and reports whether there were any.
+func (l *layer) readDC(plane int, category cabac.Category, scan *dsp.Scan) (coded bool) {
+	bit, levels := (firstDC+plane)&31, &l.texture.dcLevels
+	*(*[16]int16)(levels[:]) = [16]int16{}
+	switch {
+	case l.usesCABAC:
+		coded = l.cabac.Block(category, int(l.codedLeft>>bit&1|l.codedTop>>bit&1<<1), levels, scan)
+	case plane == 0:
+		coded = l.readCodes(l.predictCount(0), 16, levels, scan) > 0
+	default:
+		coded = l.readCodes(cavlc.ChromaDC, 16, levels, scan) > 0
+	}
+	l.mb.coded |= uint32(number(coded)) << bit
+	return coded
 }
 
-func (l *layer) readLumaDC() {
+func (l *layer) readLumaDC(dst *[6]dsp.Coeffs) {
 	t := l.texture
-	if !l.readDC(cabac.LumaDC, firstDC, 16, &t.dcLevels) {
+	if !l.readDC(0, cabac.LumaDC, &lumaDCScan) {
 		return
-	}
-	dst := &t.coeffs
-	if l.keepsLevels {
-		dst = &t.levels
 	}
 	for i, at := range zigZag4x4 {
 		*lumaDC(dst, at[0], at[1]) += t.dcLevels[i]
@@ -142,7 +132,7 @@ func (l *layer) readLumaDC() {
 
 func (l *layer) readChromaDC(plane int) {
 	t := l.texture
-	if !l.readDC(cabac.ChromaDC, firstDC+1+plane, 4, &t.dcLevels) {
+	if !l.readDC(1+plane, cabac.ChromaDC, &chromaDCScan) {
 		return
 	}
 	t.filled |= 16 << plane
@@ -154,60 +144,4 @@ func (l *layer) readChromaDC(plane int) {
 			t.chromaDC[plane][block] += int32(level) * scale
 		}
 	}
-}
-
-// readBlock reads the block with the given bit in syntax.coded, and reports whether it had any levels.
-func (l *layer) readBlock(category cabac.Category, bit int, dst *dsp.Coeffs, scan *dsp.Scan) bool {
-	mb := l.mb
-	bit &= 31
-	if !l.usesCABAC {
-		return l.readCodes(bit, dst, scan)
-	}
-	beside, over := l.codedBeside|codedBeside(mb.coded, 0), l.codedOver|codedOver(mb.coded, 0)
-	if !l.cabac.CodedBlock(category, int(beside>>bit&1|over>>bit&1<<1)) {
-		return false
-	}
-	mb.coded |= 1 << bit
-	l.cabac.Coefficients(category, dst, scan)
-	return true
-}
-
-// readCodes is readBlock for CAVLC.
-func (l *layer) readCodes(bit int, dst *dsp.Coeffs, scan *dsp.Scan) bool {
-	nC, band := cavlc.ChromaDC, 16
-	switch {
-	case bit < firstDC:
-		nC, band = l.predictCount(bit), l.header.ScanEnd-l.header.ScanStart+1
-	case bit == firstDC:
-		nC = l.predictCount(0)
-	}
-	count, ok := cavlc.Coefficients(&l.bits, nC, band, dst, scan)
-	if !ok {
-		l.fail("a block of coefficients has no valid code")
-	}
-	if bit < firstDC {
-		l.mb.counts[bit] = uint8(count)
-	}
-	l.mb.coded |= uint32(min(count, 1)) << bit
-	return count > 0
-}
-
-// predictCount returns nC (9.2.1).
-func (l *layer) predictCount(bit int) int {
-	side, index := 4, bit
-	if bit >= firstChroma {
-		side, index = 2, bit&3
-	}
-	beside, besideBit, over, overBit := l.mb, bit-1, l.mb, bit-side
-	if index&(side-1) == 0 {
-		beside, besideBit = l.left, besideBit+side
-	}
-	if index < side {
-		over, overBit = l.top, overBit+side*side
-	}
-	sum := int(beside.counts[besideBit]) + int(over.counts[overBit])
-	if beside == &absent || over == &absent {
-		return sum
-	}
-	return (sum + 1) >> 1
 }
