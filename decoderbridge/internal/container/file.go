@@ -102,7 +102,7 @@ func (f *File) Close() error {
 	if err := errors.Join(f.layout.index(&f.out), f.out.w.Flush()); err != nil {
 		return err
 	}
-	header, err := f.layout.header(f.tracks, f.out.position)
+	header, err := f.layout.header(picturesFirst(f.tracks), f.out.position)
 	if err != nil {
 		return err
 	}
@@ -129,6 +129,19 @@ func (o *output) Write(p []byte) (int, error) {
 	n, err := o.w.Write(p)
 	o.position += int64(n)
 	return n, err
+}
+
+// picturesFirst orders the tracks as users' scripts expect, whichever segment came first.
+func picturesFirst(tracks []*fileTrack) []*fileTrack {
+	var pictures, sound []*fileTrack
+	for _, t := range tracks {
+		if t.Codec.IsVideo() {
+			pictures = append(pictures, t)
+		} else {
+			sound = append(sound, t)
+		}
+	}
+	return append(pictures, sound...)
 }
 
 // length returns when the last of the tracks ends.

@@ -71,7 +71,7 @@ func TestFilesHoldTheSamePicturesAndSound(t *testing.T) {
 		video, sound := pair[0].encode(t, small), pair[1].encode(t, tone)
 		want := video.decoded(t)
 		eachFormat(t, pair[0].name+" and "+pair[1].name, func(t *testing.T, format Format) {
-			path := record(t, format, append(video.all(t, 0), sound.all(t, 0)...)...)
+			path := record(t, format, append(sound.all(t, 0), video.all(t, 0)...)...)
 			streams := frames(t, nil, path, "-c:a copy")
 			compareFrames(t, "pictures", streams[0], want)
 			compareFrames(t, "sound", streams[1], packets(sound.all(t, 0)))
@@ -149,7 +149,7 @@ func TestAnotherCodingGetsATrackOfItsOwn(t *testing.T) {
 	eachFormat(t, "advert", func(t *testing.T, format Format) {
 		path := record(t, format, slices.Concat(video.all(t, 0), sound.all(t, 0), advert.all(t, at), advertSound.all(t, at), video.all(t, 2*at))...)
 		streams := frames(t, nil, path, "-c:a copy")
-		if len(streams) != 4 || len(streams[0]) != 80 || len(streams[2]) != 40 {
+		if len(streams) != 4 || len(streams[0]) != 80 || len(streams[1]) != 40 {
 			t.Fatalf("%d streams, of which the first has %d pictures", len(streams), len(streams[0]))
 		}
 		compareFrames(t, "the advert's sound", streams[3], packets(advertSound.all(t, at)))

@@ -3,6 +3,7 @@ package container
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -54,21 +55,57 @@ func joinTracks(segments []*Segment) (*Segment, error) {
 
 // openTrack puts the track's parameter sets into its first sample.
 func openTrack(segment *Segment) (layerTrack, error) {
-	l := layerTrack{Segment: segment, dqid: -1}
-	sets, err := segment.Track.ParameterSets()
-	if err != nil {
+	l := layerTrack{Segment: segment}
+	sets, samples, err := segment.Units()
+	if err != nil || len(samples) == 0 {
 		return l, err
 	}
-	for _, sample := range segment.Samples {
-		units, err := segment.Track.Units(sample.Data)
-		if err != nil {
-			return l, err
-		}
-		if i := slices.IndexFunc(units, func(u bitstream.Unit) bool { return u.Type().IsSlice() }); i >= 0 && l.dqid < 0 {
-			header, _ := units[i].Header() // merging finds damage
-			l.dqid = header.DQID()
-		}
-		l.units, sets = append(l.units, append(sets, units...)), nil
+	if i := slices.IndexFunc(samples[0], func(u bitstream.Unit) bool { return u.Type().IsSlice() }); i >= 0 {
+		header, _ := samples[0][i].Header() // merging finds damage
+		l.dqid = header.DQID()
 	}
+	samples[0] = append(sets, samples[0]...)
+	l.units = samples
 	return l, nil
+}
+
+// MaxUnits bounds the NAL units of a segment, far above real use: a minute of
+// 1080p at 60 pictures a second, with a slice for each row of macroblocks.
+const MaxUnits = 1 << 18
+
+// ErrTooManyUnits reports a segment that is over MaxUnits.
+var ErrTooManyUnits = fmt.Errorf("it has more than %d NAL units", MaxUnits)
+
+// Units returns the NAL units of an H.264 track's configuration, and those of each sample.
+func (s *Segment) Units() (sets []bitstream.Unit, samples [][]bitstream.Unit, err error) {
+	if sets, err = s.Track.ParameterSets(); err != nil {
+		return nil, nil, err
+	}
+	count := 0
+	var has [32]bool // by type
+	note := func(units []bitstream.Unit) {
+		for _, unit := range units {
+			has[unit.Type()] = true
+		}
+		count += len(units)
+	}
+	note(sets)
+	for _, sample := range s.Samples {
+		units, err := s.Track.Units(sample.Data)
+		if err != nil {
+			return nil, nil, err
+		}
+		if note(units); count > MaxUnits {
+			return nil, nil, ErrTooManyUnits
+		}
+		samples = append(samples, units)
+	}
+	// Where the base has a lower frame rate, MP4Box fills its gaps with copies
+	// of upper pictures, whose parameter sets that track lacks.
+	if (has[bitstream.TypeIDR] || has[bitstream.TypeSlice]) && !has[bitstream.TypeSubsetSPS] {
+		for i := range samples {
+			samples[i] = slices.DeleteFunc(samples[i], func(u bitstream.Unit) bool { return u.Type() == bitstream.TypeSliceExtension })
+		}
+	}
+	return sets, samples, nil
 }

@@ -23,7 +23,11 @@ type MatroskaWriter struct {
 // NewMatroskaWriter writes the header of a stream of the given tracks. The
 // stream has no trailer: it ends when w is closed.
 func NewMatroskaWriter(w io.Writer, tracks ...Track) (*MatroskaWriter, error) {
-	header := appendTracks(appendInfo(segmentStart(), 0), tracks)
+	var list trackList
+	for i, track := range tracks {
+		list.TrackEntry = append(list.TrackEntry, newTrackEntry(i, track))
+	}
+	header := appendElement(appendInfo(segmentStart(), 0), idTracks, list)
 	if _, err := w.Write(header); err != nil {
 		return nil, err
 	}
@@ -96,29 +100,25 @@ func appendInfo(b []byte, duration time.Duration) []byte {
 	return appendElement(b, idInfo, info{uint64(tick), "groupcast", "groupcast", float64(duration) / float64(tick)})
 }
 
-func appendTracks(b []byte, tracks []Track) []byte {
+func newTrackEntry(index int, track Track) trackEntry {
 	const videoType, audioType = 1, 2
-	var list trackList
-	for i, track := range tracks {
-		entry := trackEntry{
-			TrackNumber: uint64(i + 1), TrackUID: uint64(i + 1), Language: "und",
-			CodecID: string(track.Codec), CodecPrivate: track.Config,
-			CodecDelay: uint64(track.Delay), DefaultDuration: uint64(track.FrameDuration),
-		}
-		if track.Codec.IsVideo() {
-			entry.TrackType, entry.Video = videoType, &videoEntry{PixelWidth: uint64(track.Width), PixelHeight: uint64(track.Height)}
-		} else {
-			entry.TrackType, entry.Audio = audioType, &audioEntry{SamplingFrequency: float64(track.SampleRate), Channels: uint64(track.Channels)}
-		}
-		switch track.Codec {
-		case I420:
-			entry.Video.ColourSpace = []byte("I420")
-		case PCM:
-			entry.Audio.BitDepth = 16
-		case Opus:
-			entry.SeekPreRoll = uint64(80 * time.Millisecond) // RFC 7845, section 4.6
-		}
-		list.TrackEntry = append(list.TrackEntry, entry)
+	entry := trackEntry{
+		TrackNumber: uint64(index + 1), TrackUID: uint64(index + 1), Language: "und",
+		CodecID: string(track.Codec), CodecPrivate: track.Config,
+		CodecDelay: uint64(track.Delay), DefaultDuration: uint64(track.FrameDuration),
 	}
-	return appendElement(b, idTracks, list)
+	if track.Codec.IsVideo() {
+		entry.TrackType, entry.Video = videoType, &videoEntry{PixelWidth: uint64(track.Width), PixelHeight: uint64(track.Height)}
+	} else {
+		entry.TrackType, entry.Audio = audioType, &audioEntry{SamplingFrequency: float64(track.SampleRate), Channels: uint64(track.Channels)}
+	}
+	switch track.Codec {
+	case I420:
+		entry.Video.ColourSpace = []byte("I420")
+	case PCM:
+		entry.Audio.BitDepth = 16
+	case Opus:
+		entry.SeekPreRoll = uint64(80 * time.Millisecond) // RFC 7845, section 4.6
+	}
+	return entry
 }

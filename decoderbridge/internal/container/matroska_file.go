@@ -99,13 +99,13 @@ func (m *matroskaLayout) index(out *output) error {
 func (m *matroskaLayout) header(tracks []*fileTrack, size int64) ([]byte, error) {
 	const sizeField, mostTracks, seekRoom = 8, 126, 64
 	header := appendSize(segmentStart()[:segmentBody-sizeField], uint64(max(size-segmentBody, 0)), sizeField)
-	var list []Track
+	var list trackList
 	for _, t := range tracks {
 		track := t.Track
 		track.Delay = t.codecDelay()
-		list = append(list, track)
+		list.TrackEntry = append(list.TrackEntry, newTrackEntry(t.index, track))
 	}
-	body := appendTracks(appendInfo(nil, length(tracks)), list)
+	body := appendElement(appendInfo(nil, length(tracks)), idTracks, list)
 	if len(header)+seekRoom+len(body) > headerRoom || len(tracks) > mostTracks {
 		return nil, errHeaderFull
 	}

@@ -12,14 +12,17 @@ import (
 func (m *mp4Layout) header(tracks []*fileTrack, _ int64) ([]byte, error) {
 	init := mp4.CreateEmptyInit()
 	moov := init.Moov
+	moov.Mvhd.NextTrackID = uint32(len(tracks) + 1)
 	moov.Mvex.AddChild(&mp4.MehdBox{Version: 1, FragmentDuration: toTicks(length(tracks), int64(moov.Mvhd.Timescale))})
-	for i, t := range tracks {
+	for _, t := range tracks {
 		kind, group := "audio", int16(2)
 		if t.Codec.IsVideo() {
 			kind, group = "video", 1
 		}
-		init.AddEmptyTrack(uint32(t.timescale()), kind, "und")
-		trak := moov.Traks[i]
+		id := uint32(t.index + 1)
+		trak := mp4.CreateEmptyTrak(id, uint32(t.timescale()), kind, "und")
+		moov.AddChild(trak)
+		moov.Mvex.AddChild(mp4.CreateTrex(id))
 		trak.Tkhd.Width, trak.Tkhd.Height, trak.Tkhd.AlternateGroup = mp4.Fixed32(t.Width<<16), mp4.Fixed32(t.Height<<16), group
 		entry, err := t.sampleEntry()
 		if err != nil {

@@ -91,7 +91,9 @@ func (t Track) Units(sample []byte) ([]bitstream.Unit, error) {
 		case t.Codec == H264 && sample[0]&0x1f == aggregator:
 			length = min(length, aggregatorHeader)
 		default:
-			units = append(units, sample[:length])
+			if units = append(units, sample[:length]); len(units) > MaxUnits {
+				return nil, ErrTooManyUnits
+			}
 		}
 		sample = sample[length:]
 	}

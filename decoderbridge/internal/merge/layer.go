@@ -3,7 +3,6 @@ package merge
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"iter"
 	"maps"
 	"slices"
@@ -12,10 +11,6 @@ import (
 	"groupcast/internal/coded"
 	"groupcast/internal/svc/bitstream"
 )
-
-// maxUnits bounds the NAL units of a layer, far above real use: a minute of
-// 1080p at 60 pictures a second, with a slice for each row of macroblocks.
-const maxUnits = 1 << 18
 
 // layer is a Layer whose slice headers have been read.
 type layer struct {
@@ -72,8 +67,8 @@ func openAnnexB(source Layer) ([]bitstream.Unit, timedUnits, error) {
 	}
 	var init []bitstream.Unit
 	for unit := range bitstream.Units(source.Init) {
-		if init = append(init, unit); len(init) > maxUnits {
-			return nil, nil, errTooLong
+		if init = append(init, unit); len(init) > container.MaxUnits {
+			return nil, nil, container.ErrTooManyUnits
 		}
 	}
 	return init, func(yield func(bitstream.Unit, *container.Sample) bool) {
@@ -85,8 +80,6 @@ func openAnnexB(source Layer) ([]bitstream.Unit, timedUnits, error) {
 	}, nil
 }
 
-var errTooLong = fmt.Errorf("it has more than %d NAL units", maxUnits)
-
 func openContainer(source Layer) ([]bitstream.Unit, timedUnits, error) {
 	segment, err := container.Demux(source.Init, source.Data)
 	if err != nil {
@@ -95,19 +88,9 @@ func openContainer(source Layer) ([]bitstream.Unit, timedUnits, error) {
 	if segment.Track.Codec != container.H264 {
 		return nil, nil, errors.New("it is " + segment.Track.Codec.String() + ", not H.264")
 	}
-	init, err := segment.Track.ParameterSets()
+	init, samples, err := segment.Units()
 	if err != nil {
 		return nil, nil, err
-	}
-	samples := make([][]bitstream.Unit, len(segment.Samples))
-	count := 0
-	for i, sample := range segment.Samples {
-		if samples[i], err = segment.Track.Units(sample.Data); err != nil {
-			return nil, nil, err
-		}
-		if count += len(samples[i]); count > maxUnits {
-			return nil, nil, errTooLong
-		}
 	}
 	return init, func(yield func(bitstream.Unit, *container.Sample) bool) {
 		for i, units := range samples {

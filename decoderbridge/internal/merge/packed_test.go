@@ -62,6 +62,9 @@ func chunksOf(t *testing.T, manifest, representation string) (chunks [][]Layer, 
 		t.Fatal(err)
 	}
 	for chunk, ok := playlist.Video(0); ok; chunk, ok = playlist.Video(chunk.End()) {
+		if chunk.Ladder && len(chunk.Layers) > 1 {
+			t.Fatal("the layers were taken for a ladder")
+		}
 		layers := make([]Layer, len(chunk.Layers))
 		for i, segment := range chunk.Layers {
 			layers[i].Data, _ = read(segment.Resource)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"groupcast/decoderbridge/internal/container"
 	"groupcast/internal/coded"
 	"groupcast/internal/svc/bitstream"
 )
@@ -32,8 +33,8 @@ func (s *layerScanner) scan(units timedUnits) error {
 		if cut != nil {
 			return cut
 		}
-		if count++; count > maxUnits {
-			return errTooLong
+		if count++; count > container.MaxUnits {
+			return container.ErrTooManyUnits
 		}
 		started, err := s.scanUnit(unit)
 		if err != nil {
