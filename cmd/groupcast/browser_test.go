@@ -55,8 +55,8 @@ func (s *browserShow) launch(args ...string) *child {
 	return startChild(s.tb, command, command.Start)
 }
 
-func (s *browserShow) addPhone(name string, terms ...string) *child {
-	return s.launch(append([]string{"relay", s.join, "--name", name, "--allow-private"}, terms...)...)
+func (s *browserShow) addPhone(name string, terms ...string) {
+	s.launch(append([]string{"relay", s.join, "--name", name, "--allow-private"}, terms...)...)
 }
 
 // report is for a gateway that has ended.

@@ -15,6 +15,12 @@ export function clock(seconds) {
 export const short = (n) => n.toFixed(n < 9.95 ? 1 : 0);
 
 /**
+ * A phone's rate is often a fraction of a megabit, and needs a digit more.
+ * @param {number} mbps
+ */
+export const rate = (mbps) => (mbps >= 0.005 && mbps < 0.995 ? mbps.toFixed(2) : short(mbps));
+
+/**
  * In powers of ten, as carriers count.
  * @param {number} bytes
  */

@@ -14,7 +14,7 @@ function draw({ link, size, path }) {
     {},
     html("li", {}, "Join this Wi-Fi, and leave mobile data on."),
     html("li", {}, "Scan the code and copy its link."),
-    html("li", {}, html("span", {}, "Run ", html("code", {}, "groupcast relay 'LINK' --cap 500MB"))),
+    html("li", {}, html("span", {}, "Run ", html("code", {}, "groupcast relay 'LINK' ", html("span", {}, "--cap 500MB")))),
   );
   const words = html("div", {}, html("h2", {}, "Lend your phone’s signal"), steps, html("p", { class: "link" }, link));
   return html("div", { class: "invitation" }, code, words);

@@ -2,7 +2,7 @@
 
 import { follow } from "../common/api.js";
 import { find, setText } from "../common/dom.js";
-import { count, short } from "../common/format.js";
+import { count, rate, short } from "../common/format.js";
 import { invitations } from "../common/invitation.js";
 import { Transport } from "../common/transport.js";
 import { phones } from "./phones.js";
@@ -28,8 +28,8 @@ function showFigures(status) {
   const stalled = status.stall_s >= 0.05 ? `, stalled ${short(status.stall_s)} s` : "";
   showFigure("buffer", short(status.buffer_s), "seconds");
   showFigure("quality", status.layers, `of ${count(status.layer_count, status.ladder ? "rung" : "layer")}`);
-  showFigure("together", short(together), "Mbit/s");
-  showFigure("rate", short(status.rate_mbps), "Mbit/s");
+  showFigure("together", rate(together), "Mbit/s");
+  showFigure("rate", rate(status.rate_mbps), "Mbit/s");
   showFigure("skipped", status.skipped, `of ${count(status.played, "chunk")}${stalled}`);
 }
 

@@ -1,12 +1,13 @@
 // A card for each phone: what it is doing, and on what terms.
 
 import { find, keyedList, setText } from "../common/dom.js";
-import { colourOf, short, size } from "../common/format.js";
+import { colourOf, rate, size } from "../common/format.js";
 import { attempt } from "../common/transport.js";
 
 /** @import {Link, Status} from "../common/api.js" */
 
 const HISTORY = 120; // samples, one for each status
+const SHORTEST_HISTORY = 12; // the least that the chart makes room for
 const LOW_BATTERY = 20;
 /** The reasons for being idle that are no cause for concern. */
 const AT_EASE = ["ready", "done", "nothing to fetch now", "the video is on the gateway"];
@@ -48,7 +49,7 @@ function showFacts(card, link) {
   card.classList.toggle("away", !link.present);
   card.classList.toggle("resting", idle !== "");
   setText(find(".name", card), link.name);
-  setText(find(".rate b", card), short(link.rate_mbps));
+  setText(find(".rate b", card), rate(link.rate_mbps));
   setText(find(".idle", card), idle);
 
   setText(find(".data", card), link.cap === null ? `${size(link.used)}, no cap` : `${size(link.used)} of ${size(link.cap)}`);
@@ -74,10 +75,10 @@ function showFacts(card, link) {
  * @param {number} peak the rate at the top, the same on every card
  */
 function showHistory(card, rates, peak) {
-  const xOf = (/** @type {number} */ i) => (100 * (HISTORY - rates.length + i)) / (HISTORY - 1);
-  const line = `M${rates.map((rate, i) => `${xOf(i).toFixed(1)} ${(100 - (100 * rate) / peak).toFixed(1)}`).join("L")}`;
+  const xOf = (/** @type {number} */ i) => (100 * i) / Math.max(rates.length - 1, SHORTEST_HISTORY);
+  const line = `M${rates.map((mbps, i) => `${xOf(i).toFixed(1)} ${(100 - (100 * mbps) / peak).toFixed(1)}`).join("L")}`;
   find(".line", card).setAttribute("d", line);
-  find(".area", card).setAttribute("d", `${line}V100H${xOf(0)}z`);
+  find(".area", card).setAttribute("d", `${line}V100H0z`);
 }
 
 /** @returns {(status: Status) => void} */
