@@ -68,7 +68,7 @@ func Open(ctx context.Context, cfg Config) (*Bridge, error) {
 }
 
 func (b *Bridge) start() (err error) {
-	if b.decoders, err = chooseDecoders(b.ctx, b.cfg); err != nil {
+	if b.decoders, err = chooseDecoders(b.cfg); err != nil {
 		return err
 	}
 	if b.out, err = createOutput(b.cfg); err != nil {
@@ -79,7 +79,7 @@ func (b *Bridge) start() (err error) {
 		return err
 	}
 	b.startVideo()
-	return nil
+	return b.decoders.calibrate(b.ctx, b.cfg.Video, b.cfg.Sample) // while the player opens its window
 }
 
 // spawn runs a part of the bridge, whose failure ends all of it.

@@ -28,7 +28,7 @@ type decoders struct {
 	chunk    atomic.Int64 // the length of the longest chunk so far
 }
 
-func chooseDecoders(ctx context.Context, cfg Config) (*decoders, error) {
+func chooseDecoders(cfg Config) (*decoders, error) {
 	d := &decoders{realTime: cfg.RealTime}
 	if !cfg.needsPictures() {
 		return d, nil
@@ -37,27 +37,39 @@ func chooseDecoders(ctx context.Context, cfg Config) (*decoders, error) {
 	if d.engines, err = findEngines(cmp.Or(cfg.Decoder, DecoderAuto), cfg.JSVM); err != nil {
 		return nil, err
 	}
-	lowest := cfg.Video.upTo(0)
-	if _, err := d.pick(lowest, 0, 0); err != nil {
+	if _, err := d.pick(cfg.Video.upTo(0), 0, 0); err != nil {
 		return nil, d.advise(err)
 	}
-	if !cfg.RealTime || len(cfg.Sample) == 0 {
-		return d, nil
-	}
-	// A fallback for SVC is seldom needed, so it is not timed until then.
-	for i, e := range d.engines {
-		if likely := i == 0 || e.anyCodec && cfg.Video.Ladder; !likely || e.lacks(lowest) != nil {
-			continue
-		}
-		err := e.try(ctx, cfg.Sample)
-		if _, unsupported := errors.AsType[*decode.UnsupportedError](err); err != nil && !unsupported {
-			if e == d.engines[0] || e.anyCodec && lowest[0].codec() != h264 {
-				return nil, cmp.Or(context.Cause(ctx), broken(err))
-			}
-			e.speed.Assume(1) // a spare that does not work is never the faster one
-		}
-	}
 	return d, nil
+}
+
+// calibrate times the decoders before any data is spent, and fails if the first choice does not work.
+func (d *decoders) calibrate(ctx context.Context, t Track, sample []Layer) error {
+	if !d.realTime || len(d.engines) == 0 || len(sample) == 0 {
+		return nil
+	}
+	for _, e := range d.engines {
+		e.speed.Assume(untried)
+	}
+	first, _ := d.pick(t.upTo(0), 0, 0)
+	if err := first.try(ctx, sample); err != nil && !errors.As(err, new(*decode.UnsupportedError)) {
+		return cmp.Or(context.Cause(ctx), broken(err))
+	}
+	// For a ladder ffmpeg is a rival from the start. For SVC a spare is seldom needed.
+	d.trySpares(ctx, sample, func(e *engine) bool { return t.Ladder && e.anyCodec })
+	return nil
+}
+
+// untried is the speed of a spare decoder that has not been timed, or does not work.
+const untried = 1
+
+// trySpares times those of the wanted engines that have not been yet.
+func (d *decoders) trySpares(ctx context.Context, sample []Layer, wanted func(*engine) bool) {
+	for _, e := range d.engines[1:] {
+		if d.realTime && len(sample) > 0 && wanted(e) && !e.tried.Load() {
+			_ = e.try(ctx, sample) // it stays a last resort, and its failure is told if it comes to that
+		}
+	}
 }
 
 // advise adds what to do to the reason why no decoder will do.
@@ -113,10 +125,10 @@ func (d *decoders) pick(layers []Format, length, budget time.Duration) (*engine,
 	for _, e := range d.engines {
 		if err := e.lacks(layers); err != nil {
 			lack = cmp.Or(lack, err)
-		} else if !d.realTime || e.speed.Allows(e.model.Work(shape, length), budget) && (fastest == nil || e.anyCodec) {
-			return e, nil
-		} else if fastest == nil || e.anyCodec {
-			fastest = e // ffmpeg is the faster where it is able, and JSVM never is
+		} else if fastest == nil || e.speed.Capacity() > fastest.speed.Capacity() {
+			if fastest = e; !d.realTime || e.speed.Allows(e.model.Work(shape, length), budget) {
+				return e, nil
+			}
 		}
 	}
 	if fastest != nil {

@@ -99,9 +99,9 @@ func (b *Bridge) timeLeft(j *job) time.Duration {
 // refuse keeps the engine from the job's top layer for good.
 func (b *Bridge) refuse(j *job, e *engine, err error) {
 	formats := j.formats()
-	err = fmt.Errorf("%s: %w", e.name, err)
 	e.refused.Store(formats[len(formats)-1], err)
 	b.cfg.Log.Debug().Err(err).Int("chunk", j.Index).Msg("looking for another decoder")
+	b.workers.Go(func() { b.decoders.trySpares(b.ctx, b.cfg.Sample, func(*engine) bool { return true }) })
 }
 
 // vouchFor tells a damaged chunk from a broken decoder, by trying the decoder on the sample.
@@ -115,9 +115,9 @@ func (b *Bridge) vouchFor(j *job, e *engine) error {
 	return nil
 }
 
-// attempt decodes the job's clip once, and tells the engine's governor how that went.
+// attempt decodes the job's clip once. It gives up on what is left when the chunk's time is over.
 func (b *Bridge) attempt(j *job, e *engine) error {
-	ctx, formats := j.stretch.ctx, j.formats()
+	ctx, frameRate := j.stretch.ctx, j.Layers[j.clip.Layers()-1].FrameRate
 	times, _ := j.times()
 	sent, began := 0, time.Now()
 	var waited time.Duration
@@ -126,12 +126,13 @@ func (b *Bridge) attempt(j *job, e *engine) error {
 			picture.Release()
 			return nil
 		}
-		if b.cfg.RealTime && b.playout.Passed(j.dueAt(times[len(times)-1])) && !b.out.holdsPictures() {
+		before := time.Now()
+		err := send(ctx, b, j.frames, frame{picture, sent, times[sent], frameRate})
+		sent, waited = sent+1, waited+time.Since(before)
+		if err == nil && b.cfg.RealTime && !b.out.holdsPictures() && b.playout.Passed(j.dueAt(times[len(times)-1])) {
 			return errOverdue
 		}
-		defer func(from time.Time) { waited += time.Since(from) }(time.Now())
-		sent++
-		return send(ctx, b, j.frames, frame{picture, sent - 1, times[sent-1], formats[len(formats)-1].FrameRate})
+		return err
 	})
 	switch {
 	case errors.Is(err, errOverdue):
@@ -141,16 +142,21 @@ func (b *Bridge) attempt(j *job, e *engine) error {
 	case sent < len(times):
 		return fmt.Errorf("%s gave %d of %d pictures", e.name, sent, len(times))
 	}
-
-	length := j.Duration * time.Duration(max(sent, 1)) / time.Duration(len(times))
-	shape := b.decoders.shapes.describe(formats)
-	shape[len(shape)-1].BitRate = float64(8*j.clip.Bytes()) / max(j.Duration, time.Millisecond).Seconds()
-	o := speed.Observation{
-		Work: e.model.Work(shape, length), Budget: b.decoders.budget(length),
-		Busy: time.Since(began) - waited, Alone: e.alone(cpu),
-	}
-	e.speed.Observe(o)
-	b.cfg.Log.Debug().Int("chunk", j.Index).Int("layers", len(formats)).Str("decoder", e.name).
-		Dur("busy", o.Busy).Dur("cpu", cpu).Float64("work", float64(o.Work)).Msg("decoded")
+	b.observe(j, e, float64(sent)/float64(len(times)), time.Since(began)-waited, cpu)
 	return nil
+}
+
+// observe tells the engine's governor what that share of the job has cost.
+func (b *Bridge) observe(j *job, e *engine, share float64, busy, cpu time.Duration) {
+	const leastEvidence = 0.5 // of a chunk's time: a few pictures say more of starting up than of speed
+	part := func(share float64) time.Duration { return time.Duration(share * float64(j.Duration)) }
+	shape := b.decoders.shapes.describe(j.formats())
+	shape[len(shape)-1].BitRate = float64(8*j.clip.Bytes()) / max(j.Duration, time.Millisecond).Seconds()
+	work := e.model.Work(shape, part(share))
+	e.speed.Observe(speed.Observation{
+		Work: work, Budget: b.decoders.budget(part(max(share, leastEvidence))), Busy: busy, Alone: e.alone(cpu),
+	})
+	b.cfg.Log.Debug().Int("chunk", j.Index).Int("layers", len(shape)).Str("decoder", e.name).
+		Stringer("busy", busy.Round(time.Millisecond)).Stringer("cpu", cpu.Round(time.Millisecond)).
+		Stringer("expected", e.speed.Expect(work).Round(time.Millisecond)).Msg("decoded")
 }

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"groupcast/decoderbridge/internal/decode"
@@ -33,6 +34,7 @@ type engine struct {
 	model    speed.Model
 	speed    speed.Governor
 
+	tried   atomic.Bool
 	refused sync.Map // from the Format of a layer to the error that names what it lacks
 }
 
@@ -101,6 +103,7 @@ func (e *engine) alone(cpu time.Duration) time.Duration {
 
 // try decodes a part of a chunk that is known to be good, and takes the decoder's speed from it.
 func (e *engine) try(ctx context.Context, sample []Layer) error {
+	e.tried.Store(true)
 	clip, err := new(decode.Reader).Read(mergeLayers(sample))
 	if err != nil {
 		return fmt.Errorf("the sample chunk: %w", err)
@@ -117,12 +120,12 @@ func (e *engine) try(ctx context.Context, sample []Layer) error {
 		return err
 	case pictures == 0:
 		return fmt.Errorf("%s gave no picture", e.name)
-	case cpu > 0:
+	default:
 		layers := make([]speed.Layer, clip.Layers())
 		for i := range layers {
 			layers[i] = speed.Layer{Area: clip.Size().Area(), FrameRate: float64(pictures), BitRate: float64(8 * clip.Bytes())}
 		}
-		e.speed.Assume(e.model.Work(layers, time.Second).In(e.alone(cpu)))
+		e.speed.Assume(e.model.Work(layers, time.Second).In(e.alone(max(cpu, time.Millisecond))))
 	}
 	return nil
 }

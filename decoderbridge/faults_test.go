@@ -1,11 +1,14 @@
 package decoderbridge
 
 import (
+	"bytes"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"groupcast/internal/fixture"
+	"groupcast/internal/svc/bitstream"
 )
 
 func wantLine(t *testing.T, err error, parts ...string) {
@@ -87,6 +90,29 @@ func TestJSVMSurvivesTheDatasetsDamagedChunk(t *testing.T) {
 	pictures := save(t, Config{Decoder: DecoderJSVM, Video: factory.track(3)}, ".yuv", factory.chunk(t, 26, 3))
 	if got, want := fixture.MD5(pictures), factory.expected(t, 26, 2).YUVMD5; got != want {
 		t.Errorf("md5 = %s, want that of the layer below, %s", got, want)
+	}
+}
+
+// scramble damages the inside of a slice in the middle of a layer, where no header shows it.
+func scramble(layer *Layer) {
+	units := slices.Collect(bitstream.Units(layer.Data))
+	units = units[len(units)/2:]
+	slice := slices.MaxFunc(units, func(a, b bitstream.Unit) int { return len(a) - len(b) })
+	copy(slice[len(slice)/4:], bytes.Repeat([]byte{0xff}, len(slice)/2))
+}
+
+func TestTheBuiltinDecoderMakesTheBestOfDamage(t *testing.T) {
+	for _, broken := range []int{0, 2} {
+		damaged := demo.chunk(t, 0, 4)
+		scramble(&damaged.Layers[broken])
+		var demoted demotions
+		pictures := save(t, Config{Video: demo.track(4), Demoted: demoted.note}, ".yuv", damaged, demo.chunk(t, 1, 4))
+		if played, ok := demoted.list[0]; !ok || played.Layers != broken || played.Damage == nil || len(demoted.list) != 1 {
+			t.Errorf("layer %d broken: demoted %+v", broken, demoted.list)
+		}
+		if len(pictures) != 96*demoPicture || fixture.MD5(pictures[48*demoPicture:]) != demo.expected(t, 1, 4).YUVMD5 {
+			t.Errorf("layer %d broken: the chunk lost its length, or the next one suffered", broken)
+		}
 	}
 }
 

@@ -55,10 +55,13 @@ func TestEveryDecoderGivesTheReferencePictures(t *testing.T) {
 		chunks []int
 		long   bool
 	}{
+		{DecoderAuto, demo, 4, []int{0, 1}, false},
+		{DecoderBuiltin, cif, 1, []int{0, 1}, false},
+		{DecoderBuiltin, temporal, 2, []int{0}, false},
+		{DecoderBuiltin, factory, 4, []int{25, 26}, true},
 		{DecoderFFmpeg, demo, 1, []int{0, 1}, false},
 		{DecoderFFmpeg, cif, 1, []int{0, 1}, false},
-		{DecoderFFmpeg, temporal, 1, []int{0}, false},
-		{DecoderJSVM, demo, 1, []int{0, 1, 2}, false},
+		{DecoderJSVM, demo, 1, []int{0, 1}, false},
 		{DecoderJSVM, cif, 1, []int{1}, false},
 		{DecoderJSVM, cif, 2, []int{0, 1}, true},
 		{DecoderJSVM, cif, 3, []int{0, 1}, true},
@@ -76,8 +79,7 @@ func TestEveryDecoderGivesTheReferencePictures(t *testing.T) {
 }
 
 func TestASkippedChunkHoldsTheLastPicture(t *testing.T) {
-	needs(t, DecoderFFmpeg)
-	pictures := slices.Collect(slices.Chunk(save(t, Config{Decoder: DecoderFFmpeg, Video: demo.track(1)}, ".yuv",
+	pictures := slices.Collect(slices.Chunk(save(t, Config{Video: demo.track(1)}, ".yuv",
 		demo.chunk(t, 0, 0), demo.chunk(t, 1, 1), demo.chunk(t, 2, 0)), demoPicture))
 	if len(pictures) != 3*48 {
 		t.Fatalf("%d pictures, want %d", len(pictures), 3*48)

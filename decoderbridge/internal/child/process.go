@@ -2,7 +2,6 @@
 package child
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"os/exec"
@@ -96,12 +95,11 @@ func (w *lastWords) Write(b []byte) (int, error) {
 	return len(b), nil
 }
 
-// quote returns the last line in brackets, or nothing.
+// quote returns the last two lines in brackets, or nothing. The very last is often only a hint.
 func (w *lastWords) quote() string {
-	text := bytes.TrimSpace(w.text)
-	line := strings.TrimSpace(string(text[bytes.LastIndexAny(text, "\r\n")+1:]))
-	if line == "" {
+	lines := strings.FieldsFunc(strings.TrimSpace(string(w.text)), func(r rune) bool { return r == '\r' || r == '\n' })
+	if len(lines) == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (%.200q)", line)
+	return fmt.Sprintf(" (%.240q)", strings.Join(lines[max(0, len(lines)-2):], " "))
 }

@@ -7,16 +7,20 @@ import (
 	"time"
 
 	"groupcast/decoderbridge/internal/child"
+	"groupcast/decoderbridge/internal/container"
 	"groupcast/decoderbridge/internal/yuv"
 	"groupcast/internal/svc"
 	"groupcast/internal/svc/bitstream"
 )
 
 // Builtin is our own decoder of H.264 and SVC. It takes one clip at a time, on all cores.
-type Builtin struct{ decoder *svc.Decoder }
+type Builtin struct {
+	decoder *svc.Decoder
+	last    *container.Segment // the rung's segment that it has just decoded whole, if any
+}
 
 // NewBuiltin returns a decoder that sets no memory aside until it is used.
-func NewBuiltin() *Builtin { return &Builtin{svc.NewDecoder(svc.Options{})} }
+func NewBuiltin() *Builtin { return &Builtin{decoder: svc.NewDecoder(svc.Options{})} }
 
 // Decode implements Decoder. The processor time is that of this whole process meanwhile.
 func (b *Builtin) Decode(ctx context.Context, clip *Clip, emit Emit) (time.Duration, error) {
@@ -24,12 +28,18 @@ func (b *Builtin) Decode(ctx context.Context, clip *Clip, emit Emit) (time.Durat
 	if err != nil {
 		return 0, err
 	}
+	if s := clip.Segment; s != nil && !holds(s.Track, s.Samples[0], isIDR) && !continues(b.last, s) {
+		return 0, &UnsupportedError{Feature: "starting at an open group of pictures"}
+	}
 	before := child.OwnCPU()
 	err = b.decoder.Decode(ctx, bytes.NewReader(stream), func(p *svc.Picture) error {
 		picture := yuv.New(yuv.Size{Width: p.Width, Height: p.Height})
 		picture.Data = p.AppendI420(picture.Data[:0])
 		return emit(picture)
 	})
+	if b.last = nil; err == nil {
+		b.last = clip.Segment
+	}
 	if damage, ok := errors.AsType[*svc.DamageError](err); ok {
 		err = &MendedError{Layers: layersBelow(clip, damage.Layer), cause: err}
 	}

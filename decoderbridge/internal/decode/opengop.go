@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"groupcast/decoderbridge/internal/container"
+	"groupcast/internal/svc/bitstream"
 )
 
 // afterSegment makes a clip of a segment that may begin with an open group of
@@ -42,28 +43,30 @@ func continues(previous, segment *container.Segment) bool {
 
 // withoutDependents leaves out the pictures that refer to something before the first sample.
 func withoutDependents(track container.Track, samples []container.Sample) []container.Sample {
-	const lengthSizeByte = 21 // of an hvcC box
-	if track.Codec != container.HEVC || len(track.Config) <= lengthSizeByte {
-		return samples
+	dependent := func(s container.Sample) bool {
+		if s.PTS >= samples[0].PTS {
+			return false
+		}
+		switch track.Codec {
+		case container.HEVC:
+			return holds(track, s, isRASL)
+		case container.H264:
+			return !holds(track, samples[0], isIDR)
+		}
+		return false
 	}
-	lengthSize := int(track.Config[lengthSizeByte]&3) + 1
-	return slices.DeleteFunc(slices.Clone(samples), func(s container.Sample) bool {
-		return s.PTS < samples[0].PTS && isRASL(s.Data, lengthSize)
-	})
+	return slices.DeleteFunc(slices.Clone(samples), dependent)
 }
 
-// isRASL reports whether an HEVC sample is a "random access skipped leading" picture (H.265, table 7-1).
-func isRASL(sample []byte, lengthSize int) bool {
-	const raslN, raslR, firstNonPicture = 8, 9, 32
-	for len(sample) > lengthSize {
-		if kind := sample[lengthSize] >> 1 & 0x3f; kind < firstNonPicture {
-			return kind == raslN || kind == raslR
-		}
-		var length uint64
-		for _, b := range sample[:lengthSize] {
-			length = length<<8 | uint64(b)
-		}
-		sample = sample[min(uint64(lengthSize)+length, uint64(len(sample))):]
-	}
-	return false
+func holds(track container.Track, s container.Sample, kind func(bitstream.Unit) bool) bool {
+	units, _ := track.Units(s.Data) // damage is for the decoder to find
+	return slices.ContainsFunc(units, kind)
 }
+
+// isRASL reports whether an HEVC unit is of a "random access skipped leading" picture (H.265, table 7-1).
+func isRASL(u bitstream.Unit) bool {
+	const raslN, raslR = 8, 9
+	return len(u) > 0 && (u[0]>>1&0x3f == raslN || u[0]>>1&0x3f == raslR)
+}
+
+func isIDR(u bitstream.Unit) bool { return u.Type() == bitstream.TypeIDR }

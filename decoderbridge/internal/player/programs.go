@@ -18,6 +18,22 @@ const (
 	lastMonitor = 32
 )
 
+// mpvKeys binds closing, full screen and the volume, as mpv itself does.
+const mpvKeys = `q quit
+ESC set fullscreen no
+CLOSE_WIN quit
+ctrl+c quit
+ctrl+w quit
+f cycle fullscreen
+MBTN_LEFT_DBL cycle fullscreen
+m cycle mute
+MUTE cycle mute
+9 add volume -2
+0 add volume 2
+VOLUME_DOWN add volume -2
+VOLUME_UP add volume 2
+`
+
 // Command is a player's command line, but for its input.
 type Command struct {
 	Name string
@@ -65,9 +81,13 @@ func mpvArgs(d Displays, display string) ([]string, error) {
 		"--idle=no", "--keep-open=no", "--pause=no", "--loop-file=no", "--resume-playback=no",
 		"--cache=no", "--demuxer-max-bytes=64MiB", "--demuxer-max-back-bytes=0", "--audio-fallback-to-null=yes",
 		"--quiet", "--msg-level=all=error", "--input-terminal=no",
+		// Its other keys would pause or seek a signal that goes on regardless.
+		"--input-default-bindings=no", "--input-conf=memory://" + mpvKeys,
 	}
 	if d.direct() {
 		args = append(args, "--vo=gpu,drm", "--gpu-context=drm")
+	} else {
+		args = append(args, "--geometry=100%x100%+0+0") // for X without a window manager
 	}
 	_, numbered := monitorNumber(display)
 	switch {

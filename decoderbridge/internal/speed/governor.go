@@ -51,6 +51,21 @@ func (g *Governor) Assume(capacity float64) {
 	g.capacity = capacity
 }
 
+// Capacity returns the estimate, in work a second on an idle machine; 0 if there is none.
+func (g *Governor) Capacity() float64 {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.capacity
+}
+
+// Expect returns how long the work should take on an idle machine, or zero if that is unknown.
+func (g *Governor) Expect(work Work) time.Duration {
+	if capacity := g.Capacity(); capacity > 0 {
+		return time.Duration(float64(work) / capacity * float64(time.Second))
+	}
+	return 0
+}
+
 // Allows reports whether the work can be expected to fit the budget.
 func (g *Governor) Allows(work Work, budget time.Duration) bool {
 	g.mu.Lock()
@@ -93,9 +108,12 @@ func (g *Governor) keptUp(o Observation) {
 	}
 }
 
-// fellBehind believes the processor time at once, and the wall clock the second time in a row.
+// fellBehind believes the processor time at once, if that is to blame, and the
+// wall clock the second time in a row.
 func (g *Governor) fellBehind(o Observation) {
-	g.capacity = o.Work.In(o.Alone)
+	if o.Alone.Seconds() > Comfortable*o.Budget.Seconds() {
+		g.capacity = o.Work.In(o.Alone)
+	}
 	before := g.achieved
 	g.achieved = o.Work.In(o.Busy)
 	if before == 0 && o.Alone < o.Budget {
