@@ -125,7 +125,7 @@ func (e *engine) try(ctx context.Context, sample []Layer) error {
 		for i := range layers {
 			layers[i] = speed.Layer{Area: clip.Size().Area(), FrameRate: float64(pictures), BitRate: float64(8 * clip.Bytes())}
 		}
-		e.speed.Assume(e.model.Work(layers, time.Second).In(e.alone(max(cpu, time.Millisecond))))
+		e.speed.Assume(e.model.Film * e.model.Work(layers, time.Second).In(e.alone(max(cpu, time.Millisecond))))
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"groupcast/decoderbridge/internal/decode"
+	"groupcast/decoderbridge/internal/speed"
 	"groupcast/decoderbridge/internal/yuv"
 )
 
@@ -102,8 +103,7 @@ func newShow(t *testing.T, track Track, decoders ...decode.Decoder) *show {
 	s := &show{t: t, begins: time.Now().Add(5 * time.Second)}
 	s.next = s.begins
 	s.Bridge = open(t, Config{Decoder: DecoderBuiltin, RealTime: true, Video: track, Screen: &s.viewer, Demoted: s.demoted.note})
-	model := s.decoders.engines[0].model
-	model.UpperSample, model.Bit = 1, 0
+	model := speed.Model{Refined: 1, Film: 1}
 	s.decoders.engines = nil
 	for i, d := range decoders {
 		s.decoders.engines = append(s.decoders.engines, &engine{Decoder: d, name: "a decoder", svc: i == 0, anyCodec: i > 0, parallel: 1, cores: 1, model: model})

@@ -18,18 +18,22 @@ type Layer struct {
 
 // Model gives a decoder's costs, relative to one luma sample of a base layer.
 type Model struct {
-	UpperSample float64 // a luma sample of any other layer
-	Bit         float64
+	Refined  float64 // a luma sample of a quality layer
+	Enlarged float64 // a luma sample of a spatial layer
+	Bit      float64
+	// Film is the decoder's speed on real film, relative to that on a trial of the
+	// synthetic demo clip, which is easier but so short that starting up counts.
+	Film float64
 }
 
-// The decoders' costs.
+// The decoders' costs, fitted to their processor time on the SVC dataset.
 var (
-	Builtin = Model{UpperSample: 0.6, Bit: 10}
-	FFmpeg  = Model{Bit: 10}
-	JSVM    = Model{UpperSample: 1.5, Bit: 5}
+	Builtin = Model{Refined: 0.35, Enlarged: 1, Bit: 3, Film: 0.65}
+	FFmpeg  = Model{Bit: 3, Film: 0.8}
+	JSVM    = Model{Refined: 0.6, Enlarged: 2.5, Bit: 1, Film: 1.4}
 )
 
-// newerCodec is what a sample of a codec after H.264 costs.
+// newerCodec is what a sample of a codec after H.264 is taken to cost.
 const newerCodec = 1.5
 
 // Work returns the effort of decoding the last of the layers for d.
@@ -39,9 +43,11 @@ func (m Model) Work(layers []Layer, d time.Duration) Work {
 		perPicture *= newerCodec
 	}
 	for i, l := range layers[1:] {
-		// A temporal layer adds pictures, not work to each picture.
-		if below := layers[i]; l.Area != below.Area || l.FrameRate <= below.FrameRate {
-			perPicture += m.UpperSample * float64(l.Area)
+		switch below := layers[i]; {
+		case l.Area > below.Area:
+			perPicture += m.Enlarged * float64(l.Area)
+		case l.FrameRate <= below.FrameRate: // a temporal layer adds pictures, not work to each
+			perPicture += m.Refined * float64(l.Area)
 		}
 		frameRate = max(frameRate, l.FrameRate)
 	}
