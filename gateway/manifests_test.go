@@ -143,8 +143,9 @@ func TestEachRepresentationOfTheDatasetsManifestsIsSavedAsItsReference(t *testin
 					r := c.start(gateway.Config{Manifest: site + name + ".mpd", Mode: sched.NoDeadlines, Choice: mpd.Choice{Representation: id}})
 					<-r.done
 					c.must(r.err)
-					stream, ok := fixture.Slices(fixture.Read(c, r.out)), true
+					stream := fixture.Slices(fixture.Read(c, r.out))
 					for chunk, digest := range want {
+						var ok bool
 						if stream, ok = fixture.CutChunk(stream, digest); !ok {
 							c.Fatalf("chunk %d is not the reference's", chunk)
 						}

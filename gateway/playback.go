@@ -39,6 +39,7 @@ type Playback struct {
 	startedAt time.Duration // when the links were present
 	handing   bool          // a chunk is on its way to the bridge
 	limit     layerLimit
+	reviewAt  time.Duration // when to weigh the manifest's other videos again
 	lastByte  time.Duration // when a link last delivered anything, or had no need to
 	cause     error         // the latest failure to fetch
 	failure   error         // ends the playback
@@ -145,6 +146,7 @@ func (p *Playback) loop(ctx context.Context) error {
 func (p *Playback) step(ctx context.Context, now time.Duration) (wake time.Duration) {
 	p.obey(now)
 	p.followLive(ctx, now)
+	p.reviewVideo(ctx, now)
 	p.fillWindow(ctx, now)
 	p.limitLayers(now)
 	p.keepTime(now)

@@ -2,10 +2,7 @@ package mpd
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-
-	"golang.org/x/text/language"
 )
 
 // Choice says what to play. The zero value takes the best video and the main sound.
@@ -15,12 +12,8 @@ type Choice struct {
 	Representation string
 	// Lang is the sound's language, as a BCP 47 tag.
 	Lang string
-
-	// Bandwidth and PixelRate, unless 0, are the bits a second that the links
-	// carry and the pixels a second that the decoder makes. They decide among
-	// independent videos, and remove no layer from the one chosen.
-	Bandwidth int64
-	PixelRate float64
+	// Video is an answer from [Playlist.Best], to be taken in each period that has it.
+	Video string
 }
 
 // video is one way to play a period: a chain of layers, or a ladder of rungs.
@@ -46,7 +39,7 @@ func videosOf(playable []*representation) []video {
 			continue
 		}
 		if len(r.ancestors) > 0 {
-			videos = append(videos, video{layers: r.closure()})
+			videos = append(videos, video{layers: pathTo(r)})
 		} else if i := slices.IndexFunc(videos, func(v video) bool { return v.takesRung(r) }); i >= 0 {
 			videos[i] = video{layers: append(videos[i].layers, r), ladder: true}
 		} else {
@@ -80,87 +73,15 @@ func (c Choice) named(playable []*representation) (video, bool) {
 	if c.Representation == "" || i < 0 {
 		return video{}, false
 	}
-	return video{layers: playable[i].closure()}, true
+	return video{layers: pathTo(playable[i])}, true
 }
 
-// best returns the video that reaches the best picture within c's limits.
-func (c Choice) best(videos []video) video {
-	return slices.MaxFunc(videos, func(a, b video) int {
-		x, xFits := c.reach(a)
-		y, yFits := c.reach(b)
-		if order := cmp.Or(cmp.Compare(x.set.standing, y.set.standing), prefer(xFits, yFits)); order != 0 {
-			return order
-		}
-		if !xFits {
-			return cmp.Compare(y.rate, x.rate)
-		}
-		return cmp.Or(
-			cmp.Compare(x.set.priority, y.set.priority),
-			cmp.Compare(x.pixels(), y.pixels()),
-			cmp.Compare(x.FrameRate, y.FrameRate),
-			prefer(len(a.top().ancestors) > 0, len(b.top().ancestors) > 0),
-			prefer(x.family() == h264, y.family() == h264), // it needs no other program
-			cmp.Compare(x.totalRate, y.totalRate),
-		)
-	})
-}
-
-// reach returns v's richest representation within c's limits, or else its base.
-func (c Choice) reach(v video) (best *representation, fits bool) {
-	best = v.layers[0]
-	for _, r := range v.layers {
-		if (c.Bandwidth == 0 || r.totalRate <= c.Bandwidth) &&
-			(c.PixelRate == 0 || float64(r.pixels())*cmp.Or(r.FrameRate, 25) <= c.PixelRate) &&
-			(!fits || r.totalRate >= best.totalRate) {
-			best, fits = r, true
-		}
+// among returns the video that c.Video names, or else the best.
+func (c Choice) among(videos []video) video {
+	if i := slices.IndexFunc(videos, func(v video) bool { return v.top().ID == c.Video }); c.Video != "" && i >= 0 {
+		return videos[i]
 	}
-	return best, fits
-}
-
-// ampleSound is the rate above which better sound is not worth a phone's data.
-const ampleSound = 200_000
-
-// sound picks a sound track, and warns if it is not in the language asked for.
-func (c Choice) sound(playable []*representation, warnings *warnings) *representation {
-	common := func(r *representation) bool { return r.family() == aac || r.family() == opus }
-	chosen := slices.MaxFunc(playable, func(a, b *representation) int {
-		order := cmp.Or(
-			cmp.Compare(likeness(c.Lang, a.Lang), likeness(c.Lang, b.Lang)),
-			cmp.Compare(a.set.standing, b.set.standing),
-			prefer(common(a), common(b)),
-			cmp.Compare(a.set.priority, b.set.priority),
-		)
-		switch {
-		case order != 0 || a.set != b.set:
-			return order
-		case max(a.Bandwidth, b.Bandwidth) <= ampleSound:
-			return cmp.Compare(a.Bandwidth, b.Bandwidth)
-		}
-		return cmp.Compare(b.Bandwidth, a.Bandwidth)
-	})
-	if c.Lang != "" && likeness(c.Lang, chosen.Lang) == 0 {
-		warnings.add(fmt.Sprintf("there is no sound in the language %q: playing %.40q", c.Lang, cmp.Or(chosen.Lang, "und")))
-	}
-	chosen.rate = cmp.Or(chosen.Bandwidth, ampleSound)
-	return chosen
-}
-
-// likeness is 2 for the same tag (fr, fra and fre are), 1 for the same language, and otherwise 0.
-func likeness(wanted, offered string) int {
-	if wanted == "" {
-		return 0
-	}
-	a, b := language.All.Make(wanted), language.All.Make(offered)
-	aBase, _, _ := a.Raw()
-	bBase, _, _ := b.Raw()
-	switch {
-	case wanted == offered || a == b && a != language.Und:
-		return 2
-	case aBase == bBase && aBase != language.Base{}:
-		return 1
-	}
-	return 0
+	return Limits{}.best(videos)
 }
 
 // prefer orders true after false.

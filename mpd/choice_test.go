@@ -53,7 +53,7 @@ func TestAnyShapeOfDependencyGivesLayersInOrder(t *testing.T) {
 	}
 }
 
-func TestTheBestVideoWithinTheLimitsIsChosen(t *testing.T) {
+func TestTheBestVideoIsChosen(t *testing.T) {
 	const at360, at1080 = `width="640" height="360" frameRate="25"`, `width="1920" height="1080" frameRate="25"`
 	small, large := with(layers("s0 100", "s1 300 s0"), at360, ""), with(layers("l0 1000", "l1 3000 l0"), at1080, "")
 	vp9 := strings.Replace(layers("v1 100", "v2 900"), "avc1.64001f", "vp9", 1)
@@ -64,10 +64,8 @@ func TestTheBestVideoWithinTheLimitsIsChosen(t *testing.T) {
 		ladder         bool
 	}{
 		{"largest picture", ofSets(small, large), mpd.Choice{}, "l0 l1", false},
-		{"links carry its base", ofSets(small, large), mpd.Choice{Bandwidth: 1500}, "l0 l1", false},
-		{"links do not", ofSets(large, small), mpd.Choice{Bandwidth: 900}, "s0 s1", false},
-		{"links carry neither", ofSets(large, small), mpd.Choice{Bandwidth: 10}, "s0 s1", false},
-		{"slow decoder", ofSets(large, small), mpd.Choice{PixelRate: 1280 * 720 * 25}, "s0 s1", false},
+		{"a video by name", ofSets(small, large), mpd.Choice{Video: "s1"}, "s0 s1", false},
+		{"a video that is not there", ofSets(small, large), mpd.Choice{Video: "x"}, "l0 l1", false},
 		{"by id", ofSets(small, large), mpd.Choice{Representation: "s1"}, "s0 s1", false},
 		{"by the id of a lower layer", ofSets(small, large), mpd.Choice{Representation: "l0"}, "l0", false},
 		{"main role", ofSets(large, with(small, "", role("main"))), mpd.Choice{}, "s0 s1", false},
@@ -93,6 +91,35 @@ func TestTheBestVideoWithinTheLimitsIsChosen(t *testing.T) {
 	}
 	_, err := load(ofSets(small), mpd.Options{}, mpd.Choice{Representation: "9"})
 	wantError(t, err, `choose from "s0", "s1"`)
+}
+
+func TestLimitsFavourTheVideoThatReachesTheBestPicture(t *testing.T) {
+	small, large := with(layers("s0 100", "s1 300 s0"), `width="640" height="360"`, ""), with(layers("l0 1000", "l1 3000 l0"), `width="1920" height="1080"`, "")
+	text := ofSets(large, small, strings.Replace(layers("v 1"), "avc1.64001f", "vp9", 1))
+	onlySmall := func(layers []*mpd.Layer, _ bool) int {
+		if layers[0].Height > 720 {
+			return 0
+		}
+		return len(layers)
+	}
+	for _, test := range []struct {
+		name   string
+		choice mpd.Choice
+		limits mpd.Limits
+		want   string
+	}{
+		{"none", mpd.Choice{}, mpd.Limits{}, ""},
+		{"links carry its base", mpd.Choice{}, mpd.Limits{Bandwidth: 1500}, ""},
+		{"links do not", mpd.Choice{}, mpd.Limits{Bandwidth: 900}, "s1"},
+		{"links carry only another codec", mpd.Choice{}, mpd.Limits{Bandwidth: 10}, "s1"},
+		{"slow decoder", mpd.Choice{}, mpd.Limits{Decodable: onlySmall}, "s1"},
+		{"links have recovered", mpd.Choice{Video: "s1"}, mpd.Limits{Bandwidth: 1500}, "l1"},
+		{"the user chose", mpd.Choice{Representation: "l1"}, mpd.Limits{Bandwidth: 10}, ""},
+	} {
+		if got := mustLoad(t, text, test.choice).Best(0, test.limits); got != test.want {
+			t.Errorf("%s: got %q, want %q", test.name, got, test.want)
+		}
+	}
 }
 
 func TestLayersThatDoNotLineUpAreLeftOut(t *testing.T) {

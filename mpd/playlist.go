@@ -42,6 +42,14 @@ func (list spans) chunks() int64 {
 	return list[len(list)-1].index + list[len(list)-1].len()
 }
 
+// after returns the first span that ends after t, or nil.
+func (list spans) after(t time.Duration) *span {
+	if i := sort.Search(len(list), func(i int) bool { return list[i].end > t }); i < len(list) {
+		return list[i]
+	}
+	return nil
+}
+
 // Video returns the first chunk of video that ends after t. In a live stream
 // that has none yet, a later version of the manifest may.
 func (p *Playlist) Video(t time.Duration) (Chunk, bool) { return p.find(p.video, t) }
@@ -50,11 +58,10 @@ func (p *Playlist) Video(t time.Duration) (Chunk, bool) { return p.find(p.video,
 func (p *Playlist) Sound(t time.Duration) (Chunk, bool) { return p.find(p.sound, t) }
 
 func (p *Playlist) find(list spans, t time.Duration) (Chunk, bool) {
-	i := sort.Search(len(list), func(i int) bool { return list[i].end > t })
-	if i == len(list) {
+	s := list.after(t)
+	if s == nil {
 		return Chunk{}, false
 	}
-	s := list[i]
 	ordinal := max(s.tracks[0].times.EndingAfter(t), s.from)
 	if ordinal >= s.to {
 		return Chunk{}, false

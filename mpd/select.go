@@ -79,10 +79,8 @@ func (s *selection) selectIn(element *dash.Period) (*period, error) {
 		s.passOver(element, videos)
 		return p, nil
 	}
-	chosen := s.chooseVideo(playable)
-	if p.video.ladder = chosen.ladder; !chosen.ladder {
-		chosen.layers = pathTo(chosen.top())
-	}
+	chosen, rivals := s.chooseVideo(playable)
+	p.video.ladder, p.video.rivals = chosen.ladder, rivals
 	for i, r := range chosen.layers {
 		t, err := s.newTrack(r, element)
 		if err != nil {
@@ -131,12 +129,14 @@ func (s *selection) passOver(element *dash.Period, videos []*representation) {
 	}
 }
 
-func (s *selection) chooseVideo(playable []*representation) video {
+func (s *selection) chooseVideo(playable []*representation) (chosen video, rivals []video) {
 	videos := videosOf(playable)
 	chosen, named := s.choice.named(playable)
-	if named {
-		s.named = true
-	} else if chosen = s.choice.best(videos); s.choice.Representation != "" {
+	if s.named = s.named || named; !named {
+		chosen = s.choice.among(videos)
+		rivals = rivalsOf(chosen, videos)
+	}
+	if !named && s.choice.Representation != "" {
 		s.warnings.add(fmt.Sprintf("a period has no representation %q: playing its best video", s.choice.Representation))
 	}
 	if s.offered == nil {
@@ -147,7 +147,7 @@ func (s *selection) chooseVideo(playable []*representation) video {
 			}
 		}
 	}
-	return chosen
+	return chosen, rivals
 }
 
 // warnings holds each message once, and no more than a person would read.

@@ -14,6 +14,7 @@ const sliver = time.Millisecond
 type span struct {
 	tracks []*track // the base first
 	ladder bool
+	rivals []video // see rivalsOf; nil if the user chose
 
 	from, to   int64 // the ordinals of the base's segments that lie in the period
 	start, end time.Duration

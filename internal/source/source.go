@@ -46,9 +46,10 @@ type Source struct {
 	// Skew is how far a live origin's clock is ahead of this machine's.
 	Skew time.Duration
 
-	get     Getter
-	url     string // where the next version is
-	options Options
+	presentation *mpd.Presentation
+	get          Getter
+	url          string // where the next version is
+	options      Options
 }
 
 // Load reads the manifest at address, which is a URL or a path. It reads local
@@ -81,6 +82,17 @@ func (s *Source) Refresh(ctx context.Context) (*Source, error) {
 	return next, err
 }
 
+// WithVideo returns this version with another of its videos, as named by
+// [mpd.Playlist.Best]. Later versions keep to that.
+func (s *Source) WithVideo(ctx context.Context, video string) (_ *Source, err error) {
+	next := *s
+	next.options.Choice.Video = video
+	if next.Playlist, err = next.selectTracks(ctx); err != nil {
+		return nil, err
+	}
+	return &next, nil
+}
+
 // Now returns the time by the origin's clock.
 func (s *Source) Now() time.Time { return time.Now().Add(s.Skew) }
 
@@ -94,22 +106,22 @@ func (s *Source) load(ctx context.Context) (*Source, timedReply, error) {
 	if err != nil {
 		return nil, reply, fmt.Errorf("cannot read the manifest: %w%s", err, advice[fetcher.KindOf(err)])
 	}
-	presentation, err := mpd.Parse(reply.Body, mpd.Options{URL: cmp.Or(reply.URL, s.url), BaseURL: s.options.BaseURL})
+	next := *s
+	next.presentation, err = mpd.Parse(reply.Body, mpd.Options{URL: cmp.Or(reply.URL, s.url), BaseURL: s.options.BaseURL})
 	if err != nil {
 		return nil, reply, err
 	}
-	next := *s
-	if next.Playlist, err = s.selectFrom(ctx, presentation); err != nil {
+	if next.Playlist, err = next.selectTracks(ctx); err != nil {
 		return nil, reply, err
 	}
-	if next.Live = presentation.Live; next.Live != nil {
+	if next.Live = next.presentation.Live; next.Live != nil {
 		next.url = cmp.Or(next.Live.Location, s.url)
 	}
 	return &next, reply, nil
 }
 
-func (s *Source) selectFrom(ctx context.Context, presentation *mpd.Presentation) (*mpd.Playlist, error) {
-	playlist, err := presentation.Select(s.options.Choice, func(index mpd.Resource) ([]byte, error) {
+func (s *Source) selectTracks(ctx context.Context) (*mpd.Playlist, error) {
+	playlist, err := s.presentation.Select(s.options.Choice, func(index mpd.Resource) ([]byte, error) {
 		reply, err := s.fetch(ctx, index, index.Length)
 		if err != nil {
 			return nil, unfetched{err}
@@ -118,7 +130,7 @@ func (s *Source) selectFrom(ctx context.Context, presentation *mpd.Presentation)
 	})
 	if _, ok := errors.AsType[unfetched](err); ok && s.options.OnUnindexed != nil && ctx.Err() == nil {
 		s.options.OnUnindexed(err)
-		return presentation.Select(s.options.Choice, nil)
+		return s.presentation.Select(s.options.Choice, nil)
 	}
 	return playlist, err
 }

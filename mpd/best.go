@@ -1,0 +1,83 @@
+package mpd
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// Limits are what a playback can carry. The zero value has none.
+type Limits struct {
+	// Bandwidth, unless 0, is the bits a second that the links carry.
+	Bandwidth int64
+	// Decodable, unless nil, returns how many of the first layers, or rungs,
+	// the decoder can show in time.
+	Decodable func(layers []*Layer, ladder bool) int
+}
+
+// Best names the independent video that reaches the best picture within the
+// limits at time t, for [Choice.Video]. It returns "" if that is the one
+// chosen already. It keeps to the same codec and container, so that a playback
+// can change over.
+func (p *Playlist) Best(t time.Duration, limits Limits) string {
+	s := p.video.after(t)
+	if s == nil || len(s.rivals) < 2 {
+		return ""
+	}
+	if best := limits.best(s.rivals); best.top() != s.rivals[0].top() {
+		return best.top().ID
+	}
+	return ""
+}
+
+// rivalsOf returns chosen, and then the videos that could take its place.
+func rivalsOf(chosen video, videos []video) []video {
+	rivals, top := []video{chosen}, chosen.top()
+	for _, v := range videos {
+		if other := v.top(); other.ID != top.ID && other.family() == top.family() && other.MimeType == top.MimeType {
+			rivals = append(rivals, v)
+		}
+	}
+	return rivals
+}
+
+// best returns the first of the videos that reach the best picture.
+func (l Limits) best(videos []video) video {
+	return slices.MaxFunc(videos, func(a, b video) int {
+		x, xFits := l.reach(a)
+		y, yFits := l.reach(b)
+		if order := cmp.Or(cmp.Compare(x.set.standing, y.set.standing), prefer(xFits, yFits)); order != 0 {
+			return order
+		}
+		if !xFits {
+			return cmp.Compare(y.rate, x.rate)
+		}
+		return cmp.Or(
+			cmp.Compare(x.set.priority, y.set.priority),
+			cmp.Compare(x.pixels(), y.pixels()),
+			cmp.Compare(x.FrameRate, y.FrameRate),
+			prefer(len(a.top().ancestors) > 0, len(b.top().ancestors) > 0),
+			prefer(x.family() == h264, y.family() == h264), // it needs no other program
+			cmp.Compare(x.totalRate, y.totalRate),
+		)
+	})
+}
+
+// reach returns v's richest representation within the limits, or else its base.
+func (l Limits) reach(v video) (best *representation, fits bool) {
+	decodable := v.layers
+	if l.Decodable != nil {
+		layers := make([]*Layer, len(v.layers))
+		for i, r := range v.layers {
+			layers[i] = &r.Layer
+		}
+		decodable = decodable[:l.Decodable(layers, v.ladder)]
+	}
+	best = v.layers[0]
+	for _, r := range decodable {
+		if (l.Bandwidth == 0 || r.totalRate <= l.Bandwidth) && (!fits || r.totalRate >= best.totalRate) {
+			best, fits = r, true
+		}
+	}
+	return best, fits
+}
