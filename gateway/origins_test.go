@@ -20,6 +20,9 @@ func inBothModes(t *testing.T, files func() fstest.MapFS, faults func() []faulty
 		"save": {Wait: 4, Mode: sched.NoDeadlines},
 		"play": {Wait: 4, Mode: sched.Skip, Startup: 5 * time.Second},
 	} {
+		if testing.Short() && name == "save" {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			inCamp(t, files(), faults(), func(c *camp) {
 				c.phones(free(2), free(2), free(2), free(2))
