@@ -57,22 +57,30 @@ var (
 
 // Block decodes coded_block_flag, given its ctxIdxInc, and then the block's coefficients if it has any.
 func (d *Decoder) Block(category Category, increment int, dst *dsp.Coeffs, scan *dsp.Scan) bool {
-	if d.Bin(codedBlock+4*int(category)+increment) == 0 {
+	return block(d, category, increment, dst, scan)
+}
+
+func blockGo(d *Decoder, category Category, increment int, dst *dsp.Coeffs, scan *dsp.Scan) bool {
+	if binGo(d, codedBlock+4*int(category)+increment) == 0 {
 		return false
 	}
-	d.Coefficients(category, dst, scan)
+	coefficientsGo(d, category, dst, scan)
 	return true
 }
 
 // FourBlocks is Block for the 4×4 blocks of 8×8 samples, given the scan of the
 // first. Its masks have a bit for each block, in raster order: it takes those with
 // a coded neighbour to the left and above, outside the four, and returns those coded.
-func (d *Decoder) FourBlocks(category Category, beside, over uint, dst *dsp.Coeffs, scan *dsp.Scan) (coded uint) {
+func (d *Decoder) FourBlocks(category Category, beside, over uint, dst *dsp.Coeffs, scan *dsp.Scan) uint {
+	return fourBlocks(d, category, beside, over, dst, scan)
+}
+
+func fourBlocksGo(d *Decoder, category Category, beside, over uint, dst *dsp.Coeffs, scan *dsp.Scan) (coded uint) {
 	for block := range 4 {
-		if d.Bin(codedBlock+4*int(category)+int(beside>>block&1|over>>block&1<<1)) != 0 {
+		if binGo(d, codedBlock+4*int(category)+int(beside>>block&1|over>>block&1<<1)) != 0 {
 			coded |= 1 << block
 			beside, over = beside|coded<<1&10, over|coded<<2
-			d.coefficients(category, dst, scan, dsp.Index4x4(block, 0, 0))
+			d.readLevels(category, dst, scan, dsp.Index4x4(block, 0, 0))
 		}
 	}
 	return coded
@@ -80,17 +88,21 @@ func (d *Decoder) FourBlocks(category Category, beside, over uint, dst *dsp.Coef
 
 // Coefficients decodes the levels of a coded block (7.3.5.3.3) and adds them to dst.
 func (d *Decoder) Coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Scan) {
-	d.coefficients(category, dst, scan, 0)
+	coefficients(d, category, dst, scan)
 }
 
-// coefficients is Coefficients with every place moved on by an offset.
-func (d *Decoder) coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Scan, offset int) {
+func coefficientsGo(d *Decoder, category Category, dst *dsp.Coeffs, scan *dsp.Scan) {
+	d.readLevels(category, dst, scan, 0)
+}
+
+// readLevels is Coefficients with every place moved on by an offset.
+func (d *Decoder) readLevels(category Category, dst *dsp.Coeffs, scan *dsp.Scan, offset int) {
 	contexts := &categories[category&7]
 	var positions [64]uint8
-	count, at := 0, scan.First
-	for ; at < scan.Last; at++ {
-		if d.Bin(int(contexts.significant[at&63])) != 0 {
-			if d.Bin(int(contexts.last[at&63])) != 0 {
+	count, at := 0, scan.First&63
+	for ; at < scan.Last&63; at++ {
+		if binGo(d, int(contexts.significant[at&63])) != 0 {
+			if binGo(d, int(contexts.last[at&63])) != 0 {
 				break
 			}
 			positions[count&63] = uint8(at)
@@ -102,9 +114,9 @@ func (d *Decoder) coefficients(category Category, dst *dsp.Coeffs, scan *dsp.Sca
 	first, large := 1, 0 // the increment for a level's first bin, and how many levels were above 1
 	for ; count >= 0; count-- {
 		level := 1
-		if d.Bin(contexts.level+first) != 0 {
+		if binGo(d, contexts.level+first) != 0 {
 			context := contexts.level + 5 + min(large, contexts.mostLarge)
-			for level = 2; level < 15 && d.Bin(context) != 0; {
+			for level = 2; level < 15 && binGo(d, context) != 0; {
 				level++
 			}
 			if level == 15 {

@@ -18,10 +18,10 @@ const (
 	ChromaMode    = 64
 	PrevIntraMode = 68
 	RemIntraMode  = 69
-	CBPLuma       = 73
-	CBPChroma     = 77
 	Transform8x8  = 399
 
+	cbpLuma            = 73
+	cbpChroma          = 77
 	codedBlock         = 85
 	significant        = 105
 	lastSignificant    = 166
@@ -47,28 +47,29 @@ func (d *Decoder) Reset(model, qp int) {
 		for k := range len(pairs) / 2 {
 			state := min(max(int(pairs[2*k])*qp>>4+int(pairs[2*k+1]), 1), 126)
 			if state < 64 {
-				d.states[group.first+k] = uint8(63-state) * 2
+				d.states[group.first+k] = transitions[(63-state)*2]
 			} else {
-				d.states[group.first+k] = uint8(state-64)*2 + 1
+				d.states[group.first+k] = transitions[(state-64)*2+1]
 			}
 		}
 	}
 }
 
-// transitions has a word for each state. From the low end, its bytes are: the
-// four ranges of the less probable symbol; the next state and the bin after the
-// more probable symbol; the same two after the less probable.
-var transitions = func() (table [128]uint64) {
-	for state := range table {
+// transitions has a word for each state, pStateIdx × 2 + valMPS. From the low
+// end, its bytes are: the next state and the bin after the more probable symbol;
+// the same two after the less probable. The four ranges of the less probable go
+// down from the point. The table is long enough for any byte to index it.
+var transitions = func() (table [256]uint64) {
+	for state := range 128 {
 		index, mps := state>>1, state&1
 		afterMPS, afterLPS := min(index+1, 62)*2+mps, int(indexAfterLPS[index])*2+mps
 		if index == 0 {
 			afterLPS ^= 1
 		}
 		for i, span := range rangeOfLPS[index] {
-			table[state] |= uint64(span) << (8 * i)
+			table[state] |= uint64(span) << (point - 8*i)
 		}
-		table[state] |= uint64(afterMPS|mps<<8|afterLPS<<16|(mps^1)<<24) << 32
+		table[state] |= uint64(afterMPS | mps<<8 | afterLPS<<16 | (mps^1)<<24)
 	}
 	return table
 }()

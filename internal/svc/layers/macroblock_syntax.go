@@ -100,16 +100,7 @@ func (l *layer) readCBP() uint8 {
 	if !l.usesCABAC {
 		return l.readCBPCode()
 	}
-	c, left, top := &l.cabac, int(l.left.cbp), int(l.top.cbp)
-	const luma = cabac.CBPLuma + 3
-	cbp := c.Bin(luma - left>>1&1 - top>>1&2)
-	cbp |= c.Bin(luma-cbp-top>>2&2) << 1
-	cbp |= c.Bin(luma-left>>3&1-cbp<<1&2) << 2
-	cbp |= c.Bin(luma-cbp>>2-cbp&2) << 3
-	if c.Flag(cabac.CBPChroma + (left+16)>>5&1 + (top+16)>>4&2) {
-		cbp |= 16 << c.Bin(cabac.CBPChroma+4+left>>5+top>>4&2)
-	}
-	return uint8(cbp)
+	return l.cabac.CodedBlockPattern(l.left.cbp, l.top.cbp)
 }
 
 func (l *layer) readCBPCode() uint8 {

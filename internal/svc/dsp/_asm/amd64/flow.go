@@ -1,5 +1,6 @@
 package main
 
+//nolint:revive // With dot imports, avo reads like assembly.
 import (
 	"fmt"
 	"go/types"
@@ -10,17 +11,22 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// kernel defines a function that package dsp declares.
-func kernel(name string, body func()) {
-	signature := dsp.Signature(name)
+// begin starts a function that the package declares.
+func begin(name string) {
+	signature := pkg.Signature(name)
 	TEXT(name, NOSPLIT, fmt.Sprintf("func(%s) (%s)", spellOut(signature.Params()), spellOut(signature.Results())))
 	labels = 0
+}
+
+// kernel defines a function that uses vector registers.
+func kernel(name string, body func()) {
+	begin(name)
 	body()
 	VZEROUPPER()
 	RET()
 }
 
-// spellOut writes parameters without the names of dsp's types, which avo does not know.
+// spellOut writes parameters without the names of the package's types, which avo does not know.
 func spellOut(params *types.Tuple) string {
 	var list []string
 	for v := range params.Variables() {

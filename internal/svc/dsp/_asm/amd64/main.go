@@ -1,10 +1,12 @@
-// Command amd64 writes the AVX2 kernels of package dsp.
+// Command amd64 writes the AVX2 kernels of package dsp, or the routines of package cabac.
 //
 // Most kernels treat a 256-bit register as two independent lanes, which hold
 // two rows or two planes, because few AVX2 instructions cross between them.
 package main
 
+//nolint:revive // With dot imports, avo reads like assembly.
 import (
+	"flag"
 	"log"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -13,12 +15,28 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 
 	"groupcast/internal/svc/dsp/_asm/decl"
+	"groupcast/internal/svc/dsp/_asm/entropy"
 )
 
-var dsp = decl.Read("..")
+// pkg is the package that is being written, which may be dsp.
+var pkg, dsp decl.Package
 
 func main() {
+	dir := flag.String("dir", "..", "the `directory` of the package to write: dsp or cabac")
+	flag.Parse()
+	pkg, dsp = decl.Read(*dir, "..")
 	ConstraintExpr("!purego")
+	if pkg.Name() == "cabac" {
+		entropy.Write(&machine{}, pkg, dsp)
+		pass.Compile = pass.Concat(pass.Compile, pass.FunctionPass(fallBackToTwin))
+	} else {
+		kernels()
+		pass.Compile = pass.Concat(pass.InstructionPass(widenOutputs), pass.Compile, pass.InstructionPass(refuseAVX512))
+	}
+	Generate()
+}
+
+func kernels() {
 	predictLuma()
 	predictChroma()
 	weigh()
@@ -27,9 +45,6 @@ func main() {
 	resampleLuma()
 	resampleChroma()
 	resampleResidual()
-
-	pass.Compile = pass.Concat(pass.InstructionPass(widenOutputs), pass.Compile, pass.InstructionPass(refuseAVX512))
-	Generate()
 }
 
 // widenOutputs tells the register allocator that writing the low lane of a

@@ -20,7 +20,7 @@ var fn struct {
 	args   map[string]argument
 	frame  int
 	lines  []line
-	loops  [][2]int // first and last line, inner loops first
+	loops  [][2]int // first and last line, in order of the last
 	labels int
 }
 
@@ -29,12 +29,19 @@ type argument struct {
 	types.Type
 }
 
-// kernel defines a function that package dsp declares.
+// kernel is function for a body that runs to its end.
 func kernel(name string, body func()) {
+	function(name, func() {
+		body()
+		emit("RET")
+	})
+}
+
+// function defines one that the package declares.
+func function(name string, body func()) {
 	fn.frame, fn.lines, fn.loops, fn.labels = 0, nil, nil, 0
-	size := layOut(dsp.Signature(name))
+	size := layOut(pkg.Signature(name))
 	body()
-	emit("RET")
 	allocate(name)
 	fmt.Fprintf(&output, "\nTEXT ·%s(SB), NOSPLIT, $%d-%d\n", name, fn.frame, size)
 	for _, l := range fn.lines {
@@ -74,9 +81,14 @@ func arg(path string) *register {
 		offset, t := decl.Field(a.Type, field)
 		name, a = name+"_"+field, argument{a.offset + offset, t}
 	}
-	move := map[int64]string{1: "MOVBU", 2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[decl.Sizes.Sizeof(a.Type)]
-	return scalar("%s %s+%d(FP)", move, name, a.offset)
+	return scalar("%s %s+%d(FP)", loads[int(decl.Sizes.Sizeof(a.Type))], name, a.offset)
 }
+
+// The moves of general registers, by size.
+var (
+	loads  = map[int]string{1: "MOVBU", 2: "MOVHU", 4: "MOVWU", 8: "MOVD"}
+	stores = map[int]string{1: "MOVB", 2: "MOVH", 8: "MOVD"}
+)
 
 // local reserves the function's stack frame, and returns its address.
 func local(size int) *register {

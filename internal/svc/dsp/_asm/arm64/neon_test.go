@@ -13,7 +13,7 @@ func TestWordsMatchTheirMnemonics(t *testing.T) {
 	if _, err := exec.LookPath("llvm-mc"); err != nil {
 		t.Skip("llvm-mc is not installed")
 	}
-	words := regexp.MustCompile(`WORD \$0x(\w+) // (.*)`).FindAllStringSubmatch(generate("../.."), -1)
+	words := regexp.MustCompile(`WORD \$0x(\w+) // (.*)`).FindAllStringSubmatch(generate("../..", "../.."), -1)
 	var source strings.Builder
 	for _, w := range words {
 		fmt.Fprintln(&source, w[2])

@@ -8,6 +8,7 @@ import (
 // register is a general or a vector register that has yet to be given a number.
 type register struct {
 	isVector    bool
+	isFixed     bool // it has its number already, and no other register takes that
 	number      int
 	first, last int // the lines between which it is live
 }
@@ -18,10 +19,10 @@ func (r *register) String() string { return fmt.Sprint("R", r.number) }
 type shape struct{ count, size int }
 
 var (
-	b8, b16 = shape{8, 1}, shape{16, 1}
-	h8      = shape{8, 2}
-	s4      = shape{4, 4}
-	d2      = shape{2, 8}
+	b16 = shape{16, 1}
+	h8  = shape{8, 2}
+	s4  = shape{4, 4}
+	d2  = shape{2, 8}
 )
 
 func (s shape) letter() string { return map[int]string{1: "B", 2: "H", 4: "S", 8: "D"}[s.size] }
@@ -85,7 +86,7 @@ func liveRanges() (all []*register) {
 	seen := map[*register]bool{}
 	for i, l := range fn.lines {
 		for _, r := range l.registers {
-			if !seen[r] {
+			if !seen[r] && !r.isFixed {
 				seen[r], r.first, all = true, i, append(all, r)
 			}
 			r.last = i
@@ -102,7 +103,7 @@ func liveRanges() (all []*register) {
 	return all
 }
 
-// allocate numbers the registers by a linear scan. Go reserves some above R17.
+// allocate numbers the registers by a linear scan. Those above R17 are fixed, or Go's.
 func allocate(name string) {
 	busyUntil := map[bool][]int{false: make([]int, 18), true: make([]int, 32)}
 	for _, r := range liveRanges() {

@@ -1,0 +1,5 @@
+//go:build !purego
+
+package cabac
+
+var useAsm = true
