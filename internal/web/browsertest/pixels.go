@@ -29,7 +29,7 @@ func (p *Page) Screenshot() image.Image {
 // AwaitColours waits until the window shows these colours at these points, but for rounding.
 func (p *Page) AwaitColours(wanted map[image.Point]color.RGBA) {
 	p.tb.Helper()
-	// Without a graphics card, Chromium's blue is up to 9 short. The wrong matrix is out by over 20.
+	// Without a graphics card, Chromium's blue is up to 9 short. The wrong matrix is out by up to 20.
 	near := func(a, b uint8) bool { return max(a, b)-min(a, b) <= 10 }
 	Eventually(p.tb, func() error {
 		shot := p.Screenshot()

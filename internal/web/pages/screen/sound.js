@@ -7,8 +7,10 @@ import { CUSHION_S } from "./clock.js";
 const SAMPLE_RATE = 48000;
 const CHANNELS = 2;
 
-/** How far the sound card may drift from the gateway before it is worth a click to mend. */
-const DRIFT_S = 0.1;
+// How far the sound may drift from the gateway's time before it is worth a gap
+// to mend. Running ahead uses up the cushion, while lagging only adds to it.
+const MOST_AHEAD_S = 0.1;
+const MOST_BEHIND_S = 0.5;
 /** How much of the cushion to keep, however slow the loudspeaker, as with Bluetooth. */
 const HEADROOM_S = 0.15;
 
@@ -57,17 +59,21 @@ export class Sound {
     if (heard === undefined) return this.#cut();
 
     const latency = context.currentTime - heard;
-    const shift = heard - this.#clock.positionAt(now) + Math.max(0, latency + HEADROOM_S - CUSHION_S);
-    if (!this.#run || Math.abs(shift - this.#run.shift) > DRIFT_S) {
+    const ideal = heard - this.#clock.positionAt(now) + Math.max(0, latency + HEADROOM_S - CUSHION_S);
+    if (!this.#run || this.#run.shift < ideal - MOST_AHEAD_S || this.#run.shift > ideal + MOST_BEHIND_S) {
       this.#cut();
-      this.#run = { shift: toSample(shift), output: context.createGain() };
+      this.#run = { shift: toSample(ideal), output: context.createGain() };
       this.#run.output.connect(context.destination);
     }
-    const start = toSample(at + this.#run.shift);
-    if (start < context.currentTime) return;
+    if (at + this.#run.shift < context.currentTime) {
+      // The sound has run dry. Going on from here loses no word, and leaves a thicker cushion.
+      const later = context.currentTime + HEADROOM_S - at;
+      if (later > ideal + MOST_BEHIND_S - MOST_AHEAD_S) return;
+      this.#run.shift = toSample(later);
+    }
     const source = new AudioBufferSourceNode(context, { buffer: toBuffer(data) });
     source.connect(this.#run.output);
-    source.start(start);
+    source.start(toSample(at + this.#run.shift));
   }
 
   /**
