@@ -1,6 +1,9 @@
 package bitstream
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 // Limits of the standard.
 const (
@@ -17,6 +20,8 @@ type ParameterSets struct {
 	sps    [maxSPS]stored[SPS]
 	subset [maxSPS]stored[SPS]
 	pps    [maxPPS]stored[PPS]
+
+	scratch []byte
 }
 
 type stored[T SPS | PPS] struct {
@@ -24,15 +29,18 @@ type stored[T SPS | PPS] struct {
 	unit []byte
 }
 
-// replace keeps the old pointer if the set is merely repeated, so that pointers can be compared.
-func (s *stored[T]) replace(set *T, unit Unit) {
-	if !bytes.Equal(s.unit, unit) {
-		s.set, s.unit = set, append(s.unit[:0], unit...)
-	}
+func (s *stored[T]) replace(set *T, unit Unit) { s.set, s.unit = set, append(s.unit[:0], unit...) }
+
+// holds reports whether a set is merely repeated. Keeping the old one lets pointers be compared.
+func holds[T SPS | PPS](sets []stored[T], unit Unit) bool {
+	return slices.ContainsFunc(sets, func(s stored[T]) bool { return bytes.Equal(s.unit, unit) })
 }
 
 // Add stores the unit if it is a parameter set, and otherwise does nothing.
 func (s *ParameterSets) Add(unit Unit) error {
+	if holds(s.sps[:], unit) || holds(s.subset[:], unit) || holds(s.pps[:], unit) {
+		return nil
+	}
 	switch unit.Type() {
 	case TypeSPS, TypeSubsetSPS:
 		sps, err := ParseSPS(unit)

@@ -64,13 +64,11 @@ func (s *ParameterSets) ParseSliceHeader(h *SliceHeader, unit, prefix Unit) erro
 		return err
 	}
 	if nal.Type != TypeSliceExtension && prefix != nil {
-		if err := h.parsePrefix(prefix); err != nil {
+		if err := h.parsePrefix(prefix, &parser{Reader: s.headerReader(prefix)}); err != nil {
 			return err
 		}
 	}
-	var payload [maxHeaderBytes + 1]byte
-	rbsp := unit[:min(len(unit), maxHeaderBytes)].AppendPayload(payload[:0])
-	p := &parser{Reader: NewReader(rbsp, 0)}
+	p := &parser{Reader: s.headerReader(unit)}
 	h.FirstMb = p.ue("first_mb_in_slice", maxSideMbs*maxSideMbs)
 	h.Type = SliceType(p.ue("slice_type", 9) % 5)
 	h.SPS, h.PPS = s.lookUp(nal.Type, p.ue("pic_parameter_set_id", maxPPS-1))
@@ -94,6 +92,12 @@ func (s *ParameterSets) ParseSliceHeader(h *SliceHeader, unit, prefix Unit) erro
 	}
 	h.DataBit = p.Pos()
 	return p.err("slice header")
+}
+
+// headerReader returns a reader of the start of a unit, which is valid until the next call.
+func (s *ParameterSets) headerReader(unit Unit) Reader {
+	s.scratch = unit[:min(len(unit), maxHeaderBytes)].AppendPayload(s.scratch[:0])
+	return NewReader(s.scratch, 0)
 }
 
 func (h *SliceHeader) parsePictureIdentity(p *parser) {

@@ -25,7 +25,7 @@ func (f *FlagCoding) parse(p *parser) {
 }
 
 // parsePrefix takes what a prefix unit says of the slice after it (G.7.3.2.12.1).
-func (h *SliceHeader) parsePrefix(prefix Unit) error {
+func (h *SliceHeader) parsePrefix(prefix Unit, p *parser) error {
 	nal, err := prefix.Header()
 	if err != nil {
 		return err
@@ -35,8 +35,6 @@ func (h *SliceHeader) parsePrefix(prefix Unit) error {
 	if nal.RefIdc == 0 {
 		return nil
 	}
-	var payload [256]byte
-	p := &parser{Reader: NewReader(prefix[:min(len(prefix), len(payload))].AppendPayload(payload[:0]), 0)}
 	if !p.More() {
 		return nil // some encoders write the header alone
 	}

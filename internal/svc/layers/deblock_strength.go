@@ -130,7 +130,7 @@ func (l *layer) movedEdge(side int, p *macroblock, pBlocks *[4]uint8, q *macrobl
 	}
 	for i := 0; i < 4; i += step {
 		a, b := p.at(int(pBlocks[i&3])), q.at(int(qBlocks[i&3]))
-		if (*a != *b || p.slice != q.slice) && movesApart(a, b, &l.Slices[p.slice].Lists, &l.Slices[q.slice].Lists) {
+		if (!a.equals(b) || p.slice != q.slice) && movesApart(a, b, &l.Slices[p.slice].Lists, &l.Slices[q.slice].Lists) {
 			moved |= (1<<step - 1) << i
 		}
 	}

@@ -53,7 +53,7 @@ func (l *layer) predictSpatial(m *motion) {
 			still.vectors[list] = dpb.Vector{}
 		}
 	}
-	if still == moving || l.slice.Lists[1][0].LongTerm {
+	if still.equals(&moving) || l.slice.Lists[1][0].LongTerm {
 		return
 	}
 	colocated, step := l.colocated(m)

@@ -54,10 +54,10 @@ func (l *layer) predictInter() {
 // predictQuadrant joins blocks that move alike.
 func (l *layer) predictQuadrant(b *[4]blockMotion, x, y int) {
 	width, height := 4, 4
-	if b[0] == b[1] && b[2] == b[3] {
+	if b[0].equals(&b[1]) && b[2].equals(&b[3]) {
 		width = 8
 	}
-	if b[0] == b[2] && b[1] == b[3] {
+	if b[0].equals(&b[2]) && b[1].equals(&b[3]) {
 		height = 8
 	}
 	for dy := 0; dy < 8; dy += height {

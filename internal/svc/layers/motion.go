@@ -8,6 +8,17 @@ type blockMotion struct {
 	refs    [2]int8
 }
 
+// equals is ==, which the compiler would turn into a call.
+func (b *blockMotion) equals(other *blockMotion) bool {
+	return b.packed() == other.packed() && b.refs == other.refs
+}
+
+// packed returns both vectors, which the compiler loads at once.
+func (b *blockMotion) packed() uint64 {
+	v := &b.vectors
+	return uint64(uint16(v[0].X)) | uint64(uint16(v[0].Y))<<16 | uint64(uint16(v[1].X))<<32 | uint64(uint16(v[1].Y))<<48
+}
+
 var noMotion = blockMotion{refs: [2]int8{-1, -1}}
 
 // shape says how a macroblock is split. Its 4×4 blocks are numbered as in
@@ -52,16 +63,16 @@ func (m *motion) merge() {
 	b := &m.blocks
 	if m.shape == shape4x4 {
 		for i := range b {
-			if b[i] != b[i&12] {
+			if !b[i].equals(&b[i&12]) {
 				return
 			}
 		}
 	}
 	m.shape = shape16x16
-	if b[0] != b[4] || b[8] != b[12] {
+	if !b[0].equals(&b[4]) || !b[8].equals(&b[12]) {
 		m.shape |= shape8x16
 	}
-	if b[0] != b[8] || b[4] != b[12] {
+	if !b[0].equals(&b[8]) || !b[4].equals(&b[12]) {
 		m.shape |= shape16x8
 	}
 }
