@@ -11,6 +11,10 @@ import (
 // this from an IDR picture holds the last picture instead.
 const maxBacklogBytes = 16 << 20
 
+// lookahead is how many access units are read before their turn. It settles
+// the display order early, so that no picture is kept just in case.
+const lookahead = bitstream.MaxRefFrames + 4
+
 // codedSlice is a slice whose header has been parsed.
 type codedSlice struct {
 	header bitstream.SliceHeader
@@ -72,6 +76,11 @@ func (b *backlog) positionOf(unit int) backlogPosition {
 func (b *backlog) unit(n int) accessUnit {
 	from, to := b.positionOf(n), b.positionOf(n+1)
 	return accessUnit{b.slices[from.slice:to.slice], b.data[from.data:to.data]}
+}
+
+// reachesPast reports whether enough has been read ahead of an access unit.
+func (b *backlog) reachesPast(unit int) bool {
+	return b.end() >= unit+lookahead || b.positionOf(b.end()).bytes()-b.positionOf(unit).bytes() > maxBacklogBytes
 }
 
 // add appends a slice to the open access unit, and returns how much memory that has taken so far.

@@ -5,13 +5,7 @@ import (
 	"errors"
 	"io"
 	"runtime"
-
-	"groupcast/internal/svc/bitstream"
 )
-
-// lookahead is how many access units are read before their turn. It settles
-// the display order early, so that no picture is kept just in case.
-const lookahead = bitstream.MaxRefFrames + 4
 
 // maxDefaultThreads bounds memory on large machines, where more threads would only wait for each other.
 const maxDefaultThreads = 8
@@ -79,7 +73,7 @@ func (d *Decoder) run(ctx context.Context, show func(*Picture) error) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for !d.input.ended && d.backlog.end() < d.planned+lookahead {
+		for !d.input.ended && !d.backlog.reachesPast(d.planned) {
 			if err := d.readAccessUnit(); err != nil {
 				return err
 			}

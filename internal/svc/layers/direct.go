@@ -142,16 +142,18 @@ func (l *layer) storeColocated() {
 	}
 	stored = stored[l.y*l.width*len(blocks):]
 	for x := range l.row {
-		mb := &l.row[x]
-		lists := &l.Slices[mb.slice].Lists
+		mb, entries := &l.row[x], stored[x*len(blocks):][:len(blocks)]
+		var c dpb.Colocated
 		for i, block := range blocks {
-			b := mb.at(int(block))
-			list := number(b.refs[0] < 0)
-			c := dpb.Colocated{Vector: b.vectors[list], RefIdx: b.refs[list]}
-			if frame := lists[list][c.RefIdx&31].Motion; frame != nil {
-				c.RefID = frame.ID
+			if i == 0 || mb.shape != shape16x16 {
+				b := mb.at(int(block))
+				list := number(b.refs[0] < 0)
+				c = dpb.Colocated{Vector: b.vectors[list], RefIdx: b.refs[list]}
+				if frame := l.Slices[mb.slice].Lists[list][c.RefIdx&31].Motion; frame != nil {
+					c.RefID = frame.ID
+				}
 			}
-			stored[x*len(blocks)+i] = c
+			entries[i] = c
 		}
 	}
 	if l.Motion.Width == 0 { // or else the samples set the pace

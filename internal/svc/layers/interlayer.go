@@ -110,10 +110,10 @@ func (l *layer) inheritLevels() {
 	}
 }
 
-// finishLevels scales the levels that the layer kept, and settles the quantiser that the filter will see.
+// finishLevels scales the levels that the layer kept, and corrects the quantiser that the filter will see.
 func (l *layer) finishLevels() {
 	mb := l.mb
-	if mb.filterQP = mb.qp; l.keepsLevels {
+	if l.keepsLevels {
 		// So that rewriting to AVC gives the same picture, a macroblock without levels has no quantiser of its own (G.8.7.4.1).
 		hasLevels := l.scaleLevels() || !l.addsToBase && mb.cbp != 0 && mb.kind != pcm
 		if !hasLevels && mb.kind != intra16x16 && l.header.InterLayer.CoeffLevelPred && l.address > 0 {

@@ -54,6 +54,7 @@ type layer struct {
 	// The coded blocks of the neighbours, as CABAC sees them.
 	codedLeft, codedTop uint32
 	scales              scaleCache
+	pictures            []pictureIDs // by slice, where there is an Output
 	filter              filter
 }
 
@@ -110,7 +111,10 @@ func (l *layer) prepare() {
 	l.keepsLevels, l.leavesIntra = some || someAbove, allAbove && !l.whole
 
 	l.filter.prepare(l)
-	rows := 4 // the current one, the one being filtered and the one above that
+	rows := 2
+	if l.whole {
+		rows = 4 // the filter, a row behind, needs a third; the mask needs a power of two
+	}
 	if l.rowMask = rows - 1; isResampled || l.filter.twoPasses {
 		l.rowMask, rows = -1, l.height
 	}

@@ -60,7 +60,7 @@ var absent = macroblock{
 
 // neighboursWith counts which of the macroblocks to the left and above have a flag.
 func (l *layer) neighboursWith(flag flags) int {
-	return int(l.left.flags&flag)/int(flag) + int(l.top.flags&flag)/int(flag)
+	return number(l.left.flags&flag != 0) + number(l.top.flags&flag != 0)
 }
 
 func (l *layer) topLeft() *macroblock {
@@ -107,7 +107,12 @@ func (l *layer) decodeMacroblock(x int) {
 	default:
 		l.readMacroblock()
 	}
-	l.reconstruct()
+	if mb.filterQP = mb.qp; l.keepsLevels || mb.kind == pcm {
+		l.finishLevels()
+	}
+	if l.whole || mb.kind != inter { // in a lower layer, an inter macroblock only hands its motion and coefficients up
+		l.reconstruct()
+	}
 
 	l.address++
 	if ended := l.usesCABAC && l.cabac.Terminate(); ended || l.address == l.sliceEnd {
@@ -127,7 +132,6 @@ func (l *layer) skipMacroblock() {
 	}
 	l.hadQPDelta = false
 	l.inheritTexture()
-	l.finishLevels()
 }
 
 // inferMacroblock handles a macroblock of a skipped slice (G.7.4.3.4).
@@ -135,5 +139,4 @@ func (l *layer) inferMacroblock() {
 	l.mb.flags = hasBaseMode | hasResidualPred
 	l.inheritMode()
 	l.inheritTexture()
-	l.finishLevels()
 }

@@ -45,7 +45,6 @@ func (l *layer) readMacroblock() {
 	if hasLevels {
 		l.readResidual(is16x16)
 	}
-	l.finishLevels()
 }
 
 func number(b bool) int {
@@ -157,5 +156,4 @@ func (l *layer) readPCM() {
 	}
 	l.hadQPDelta = false
 	l.inheritTexture()
-	l.finishLevels()
 }

@@ -8,9 +8,11 @@ type blockMotion struct {
 	refs    [2]int8
 }
 
+func (b *blockMotion) isIntra() bool { return b.refs[0]&b.refs[1] < 0 }
+
 // equals is ==, which the compiler would turn into a call.
 func (b *blockMotion) equals(other *blockMotion) bool {
-	return b.packed() == other.packed() && b.refs == other.refs
+	return b.vectors == other.vectors && b.refs == other.refs
 }
 
 // packed returns both vectors, which the compiler loads at once.

@@ -13,9 +13,7 @@ func (l *layer) reconstruct() {
 			l.reconstructIntra()
 		}
 	case mb.kind == inter && l.Output == nil:
-		if l.whole {
-			l.storeResidual()
-		}
+		l.storeResidual()
 	case !l.whole && l.header.PPS.ConstrainedIntraPred:
 		// No neighbour may predict from this intraBase macroblock.
 	case l.above == nil || l.above.below == nil:

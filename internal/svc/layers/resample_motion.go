@@ -2,52 +2,66 @@ package layers
 
 import "groupcast/internal/svc/dpb"
 
-// lowerBlock returns the motion of a 4×4 block of the reference layer, or nil if it is intra.
-func (l *layer) lowerBlock(x, y int) *blockMotion {
-	lower := l.scaledFrom
-	mb := &lower.macroblocks[y>>2*lower.width+x>>2]
-	if mb.kind != inter {
-		return nil
-	}
-	return mb.at(blockAt(x, y))
-}
-
 // resampleMotion predicts the macroblock's motion from a lower resolution
 // (G.8.6.1). It reports false if the reference layer is all intra there.
 func (l *layer) resampleMotion(m *motion) bool {
-	s := &l.scaler
+	s, lower := &l.scaler, l.scaledFrom
 	xs, ys := &s.columns[l.x].blocks, &s.rows[l.y].blocks
-	first := l.lowerBlock(xs[0], ys[0])
-	if first != nil && !s.moving && first == l.lowerBlock(xs[3], ys[3]) {
+	upperRow, lowerRow := lower.macroblocks[ys[0]>>2*lower.width:], lower.macroblocks[ys[3]>>2*lower.width:]
+	under := [4]*macroblock{&upperRow[xs[0]>>2], &upperRow[xs[3]>>2], &lowerRow[xs[0]>>2], &lowerRow[xs[3]>>2]}
+	source := func(x, y int) *blockMotion {
+		return under[(xs[x&3]>>2-xs[0]>>2+2*(ys[y&3]>>2-ys[0]>>2))&3].at(blockAt(xs[x&3], ys[y&3]))
+	}
+	// Most often it all moves as one. Where it crosses macroblocks, corners show that only if none is split.
+	first := source(0, 0)
+	uniform := under[0] == under[3] && first == source(3, 3) ||
+		under[0].shape|under[1].shape|under[2].shape|under[3].shape == shape16x16 &&
+			first.equals(under[1].at(0)) && first.equals(under[2].at(0)) && first.equals(under[3].at(0))
+	if uniform && !s.moving {
 		m.shape = shape16x16
 		l.scaleMotion(&m.blocks[0], first, 0)
+		return under[0].kind == inter
+	}
+	if s.restricted && s.x.scaled > s.x.reference && s.y.scaled > s.y.reference && !s.moving {
+		for q := range 4 {
+			l.scaleMotion(&m.blocks[4*q], source(q&1*2, q&2), 4*q)
+		}
+		m.shape = shape8x8
+		m.merge()
 		return true
 	}
+
 	var sources [16]*blockMotion
+	intra := 0
 	for block := range sources {
-		x, y := positionOf(block)
-		sources[block] = l.lowerBlock(xs[x], ys[y])
+		if b := source(positionOf(block)); !b.isIntra() {
+			sources[block] = b
+		} else {
+			intra++
+		}
 	}
-	if sources == [16]*blockMotion{} {
+	if intra == len(sources) {
 		m.setUniform(noMotion)
 		return false
 	}
-	if !s.restricted {
+	if intra > 0 {
 		replaceIntra(&sources)
 	}
-	for block, source := range &sources {
-		if block > 0 && source == sources[block-1] && !s.moving {
-			m.blocks[block] = m.blocks[block-1]
-		} else {
-			l.scaleMotion(&m.blocks[block], source, block)
-		}
-	}
+	m.shape = shape8x8
 	for q := range 4 {
-		if b := (*[4]blockMotion)(m.blocks[4*q:]); !s.restricted && (b[0] != b[1] || b[0] != b[2] || b[0] != b[3]) {
+		from, b := (*[4]*blockMotion)(sources[4*q:]), (*[4]blockMotion)(m.blocks[4*q:])
+		l.scaleMotion(&b[0], from[0], 4*q)
+		if !s.moving && from[0].equals(from[1]) && from[0].equals(from[2]) && from[0].equals(from[3]) {
+			b[1], b[2], b[3] = b[0], b[0], b[0]
+			continue
+		}
+		for i := 1; i < 4; i++ {
+			l.scaleMotion(&b[i], from[i], 4*q+i)
+		}
+		if m.shape = shape4x4; !s.restricted {
 			l.unifyQuadrant(b, q)
 		}
 	}
-	m.shape = shape4x4
 	m.merge()
 	return true
 }
@@ -73,18 +87,16 @@ func replaceIntra(sources *[16]*blockMotion) {
 // scaleMotion follows G.8.6.1.2 for one block.
 func (l *layer) scaleMotion(dst, src *blockMotion, block int) {
 	s := &l.scaler
-	if *dst = noMotion; src == nil {
-		return
-	}
+	*dst = noMotion
 	for list, ref := range src.refs[:l.lists] {
 		if ref < 0 {
 			continue
 		}
 		v := src.vectors[list]
 		dst.refs[list] = ref
-		if frame := l.slice.Lists[list][ref&31].Motion; s.moving && frame != nil {
+		if s.moving && l.slice.Lists[list][ref&31].Motion != nil {
 			x, y := positionOf(block)
-			now, then := &l.header.InterLayer.ScaledRef, &frame.Window
+			now, then := &l.header.InterLayer.ScaledRef, &l.slice.Lists[list][ref&31].Motion.Window
 			dst.vectors[list] = dpb.Vector{
 				X: s.x.followWindow(v.X, 16*l.x+4*x+1, now.Left-then.Left, now.Right-then.Right),
 				Y: s.y.followWindow(v.Y, 16*l.y+4*y+1, now.Top-then.Top, now.Bottom-then.Bottom),

@@ -61,15 +61,16 @@ func (l *layer) startSlice() {
 }
 
 func (l *layer) bindReferences() {
-	for list := range l.references {
-		for i := range l.references[list] {
-			frame := l.slice.Lists[list][i].Samples
-			if frame != nil && (frame.Width != l.planes.Width || frame.Height != l.planes.Height) {
-				frame = nil
+	var ids pictureIDs
+	l.references = [2][bitstream.MaxRefIdx]*dpb.Frame{}
+	for list := range l.lists {
+		for i, reference := range l.slice.Lists[list][:l.header.RefCount[list]] {
+			if frame := reference.Samples; frame != nil && frame.Width == l.planes.Width && frame.Height == l.planes.Height {
+				l.references[list][i], ids[list][i] = frame, frame.ID+1
 			}
-			l.references[list][i] = frame
 		}
 	}
+	l.pictures = append(l.pictures[:l.sliceIndex], ids)
 }
 
 // isSkipped reads mb_skip_flag or mb_skip_run (7.3.4).
