@@ -105,7 +105,7 @@ func TestEveryTemporalRepresentationGivesItsPictures(t *testing.T) {
 	dir := fixture.Shared(t, "svc/temporal")
 	for _, row := range fixture.ReadExpected(t, dir) {
 		if os.Getenv("GROUPCAST_LONG") == "" && (testing.Short() || row.Chunk > 0 || row.Representation != "17") {
-			continue // all of them take a minute
+			continue // all of them take twenty times as long
 		}
 		pictures := savedFromDisk(t, filepath.Join(dir, "temporal.mpd"), ".yuv",
 			"--representation", row.Representation, "--from", strconv.Itoa(2*row.Chunk)+"s", "--for=2s", "--decoder=builtin")

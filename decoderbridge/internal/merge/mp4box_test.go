@@ -3,6 +3,7 @@ package merge
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -54,6 +55,12 @@ func checkMP4Box(t *testing.T, path string) {
 				chunks, _ := chunksOf(t, manifest, "")
 				if !bytes.Equal(withTheirSets(t, mergeAll(t, chunks)), withTheirSets(t, stream)) {
 					t.Error("the slices or their parameter sets differ")
+				}
+				chunk := mergeWhole(t, chunks[0])
+				for _, p := range chunk.Pictures {
+					if order := math.Round(24 * (p.PTS - chunk.Pictures[0].PTS).Seconds()); int(order) != p.Order-chunk.Pictures[0].Order {
+						t.Errorf("picture %d is at %v", p.Order, p.PTS)
+					}
 				}
 				if len(chunks[0]) == 1 {
 					return

@@ -23,7 +23,8 @@ func newChunk(layers []*layer, units []accessUnit, damage error) *Chunk {
 		lowest := u.pictures[0]
 		p := Picture{Data: w.stream[from:len(w.stream):len(w.stream)], Key: u.isIDR(), Base: lowest.DQID() == 0}
 		if lowest.sample != nil {
-			p.PTS, p.Duration, p.Key = lowest.sample.PTS, u.duration(), p.Key || len(u.pictures) == 1 && p.Base && lowest.sample.Key
+			p.PTS, p.Duration = lowest.sample.PTS-units[0].lag(lowest.DQID()), u.duration()
+			p.Key = p.Key || len(u.pictures) == 1 && p.Base && lowest.sample.Key
 		}
 		c.Pictures[i], c.Timed = p, c.Timed && lowest.sample != nil
 	}
@@ -46,6 +47,17 @@ func (u accessUnit) isIDR() bool {
 
 func (u accessUnit) duration() time.Duration {
 	return cmp.Or(u.top().sample, u.pictures[0].sample).Duration
+}
+
+// lag returns how much later than the base's track a layer's puts this instant.
+// Some versions of MP4Box give an edit list to the base alone.
+func (u accessUnit) lag(dqid int) time.Duration {
+	for _, p := range u.pictures {
+		if base := u.pictures[0]; p.DQID() == dqid && p.sample != nil && base.sample != nil {
+			return p.sample.PTS - base.sample.PTS
+		}
+	}
+	return 0
 }
 
 // Base returns the base layer as a plain H.264 stream, without the units and
