@@ -56,6 +56,14 @@ func weigh(dst *Surface, at int, src *Surface, from, width, height int, w *Weigh
 	weighGo(dst, at, src, from, width, height, w)
 }
 
+func fillPlane(s *Surface, at, n int, origin, dx, dy int16) {
+	if useAsm && (n == 8 || n == 16) && s.holds(at, n, n) {
+		fillPlaneAsm(&s.Pix[at], s.Stride, n, origin, dx, dy)
+		return
+	}
+	fillPlaneGo(s, at, n, origin, dx, dy)
+}
+
 func add4x4(dst *Surface, at int, c *Coeffs, block int) {
 	if useAsm && dst.holds(at, 4, 4) {
 		add4x4Asm(&dst.Pix[at], dst.Stride, &c[Index4x4(block&3, 0, 0)])

@@ -14,6 +14,9 @@ func predictChromaAsm(dst *byte, dstStride int, src *byte, srcStride int, b Bloc
 func weighAsm(dst *byte, dstStride int, src *byte, srcStride, width, height int, a, b int16, bias int32, shift uint8)
 
 //go:noescape
+func fillPlaneAsm(dst *byte, dstStride, n int, origin, dx, dy int16)
+
+//go:noescape
 func add4x4Asm(dst *byte, dstStride int, c *int16)
 
 //go:noescape

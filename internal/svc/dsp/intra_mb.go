@@ -80,10 +80,14 @@ func predictPlane(s *Surface, at, n, gain int) {
 	}
 	dx, dy := (gain*h+32)>>6, (gain*v+32)>>6
 	origin := 16*(int(pix[top+n/2])+int(pix[left+n/2*stride])) - middle*(dx+dy) + 16
+	fillPlane(s, at, n, int16(origin), int16(dx), int16(dy))
+}
+
+func fillPlaneGo(s *Surface, at, n int, origin, dx, dy int16) {
 	for y := range n {
-		row := pix[at+y*stride:][:n]
+		row, v := s.Pix[at+y*s.Stride:][:n], origin+int16(y)*dy
 		for x := range row {
-			row[x] = clip8((origin + x*dx + y*dy) >> 5)
+			row[x], v = clip8(int(v>>5)), v+dx
 		}
 	}
 }

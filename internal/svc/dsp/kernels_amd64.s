@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func predictLumaAsm(dst *byte, dstStride int, src *byte, srcStride int, b struct{Width uint8; Height uint8; FracX uint8; FracY uint8}, average bool)
-// Requires: AVX, AVX2, CMOV
+// Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·predictLumaAsm(SB), NOSPLIT, $0-37
 	MOVBQZX b_FracX+34(FP), AX
 	MOVBQZX b_FracY+35(FP), CX
@@ -24,9 +24,17 @@ TEXT ·predictLumaAsm(SB), NOSPLIT, $0-37
 	JNE     skip6
 	MOVBQZX b_Width+32(FP), SI
 	MOVBQZX average+36(FP), SI
-	MOVBQZX b_Height+33(FP), DI
+	MOVQ    src+16(FP), DI
+	MOVQ    srcStride+24(FP), R8
+	LEAQ    (DI)(R8*2), DI
+	MOVBQZX b_Height+33(FP), R9
 
 loop7:
+	PREFETCHT0  64(DI)
+	PREFETCHT0  64(DI)(R8*1)
+	LEAQ        (DI)(R8*2), DI
+	PREFETCHT0  64(AX)
+	PREFETCHT0  64(AX)(CX*1)
 	VMOVDQU     (DX), X0
 	VINSERTI128 $0x01, (DX)(BX*1), Y0, Y0
 	LEAQ        (DX)(BX*2), DX
@@ -40,16 +48,24 @@ skip8:
 	VMOVDQU      X0, (AX)
 	VEXTRACTI128 $0x01, Y0, (AX)(CX*1)
 	LEAQ         (AX)(CX*2), AX
-	SUBQ         $0x02, DI
+	SUBQ         $0x02, R9
 	JG           loop7
 	JMP          done5
 
 skip6:
 	MOVBQZX b_Width+32(FP), SI
 	MOVBQZX average+36(FP), DI
-	MOVBQZX b_Height+33(FP), R8
+	MOVQ    src+16(FP), R8
+	MOVQ    srcStride+24(FP), R9
+	LEAQ    (R8)(R9*2), R8
+	MOVBQZX b_Height+33(FP), R10
 
 loop9:
+	PREFETCHT0   64(R8)
+	PREFETCHT0   64(R8)(R9*1)
+	LEAQ         (R8)(R9*2), R8
+	PREFETCHT0   64(AX)
+	PREFETCHT0   64(AX)(CX*1)
 	VMOVDQU      (DX), X0
 	VINSERTI128  $0x01, (DX)(BX*1), Y0, Y0
 	LEAQ         (DX)(BX*2), DX
@@ -81,7 +97,7 @@ skip13:
 
 done10:
 	LEAQ (AX)(CX*2), AX
-	SUBQ $0x02, R8
+	SUBQ $0x02, R10
 	JG   loop9
 
 done5:
@@ -101,9 +117,17 @@ skip4:
 	JNE     skip17
 	MOVBQZX b_Width+32(FP), SI
 	MOVBQZX average+36(FP), SI
-	MOVBQZX b_Height+33(FP), DI
+	MOVQ    src+16(FP), DI
+	MOVQ    srcStride+24(FP), R8
+	LEAQ    (DI)(R8*2), DI
+	MOVBQZX b_Height+33(FP), R9
 
 loop18:
+	PREFETCHT0  64(DI)
+	PREFETCHT0  64(DI)(R8*1)
+	LEAQ        (DI)(R8*2), DI
+	PREFETCHT0  64(AX)
+	PREFETCHT0  64(AX)(CX*1)
 	VMOVDQU     -2(DX), X0
 	VINSERTI128 $0x01, -2(DX)(BX*1), Y0, Y0
 	VPSHUFB     neighbours0<>+0(SB), Y0, Y1
@@ -138,16 +162,24 @@ skip19:
 	VMOVDQU      X0, (AX)
 	VEXTRACTI128 $0x01, Y0, (AX)(CX*1)
 	LEAQ         (AX)(CX*2), AX
-	SUBQ         $0x02, DI
+	SUBQ         $0x02, R9
 	JG           loop18
 	JMP          done16
 
 skip17:
 	MOVBQZX b_Width+32(FP), SI
 	MOVBQZX average+36(FP), DI
-	MOVBQZX b_Height+33(FP), R8
+	MOVQ    src+16(FP), R8
+	MOVQ    srcStride+24(FP), R9
+	LEAQ    (R8)(R9*2), R8
+	MOVBQZX b_Height+33(FP), R10
 
 loop20:
+	PREFETCHT0   64(R8)
+	PREFETCHT0   64(R8)(R9*1)
+	LEAQ         (R8)(R9*2), R8
+	PREFETCHT0   64(AX)
+	PREFETCHT0   64(AX)(CX*1)
 	VMOVDQU      -2(DX), X0
 	VINSERTI128  $0x01, -2(DX)(BX*1), Y0, Y0
 	VPSHUFB      neighbours0<>+0(SB), Y0, Y1
@@ -189,7 +221,7 @@ skip24:
 
 done21:
 	LEAQ (AX)(CX*2), AX
-	SUBQ $0x02, R8
+	SUBQ $0x02, R10
 	JG   loop20
 
 done16:
@@ -210,9 +242,17 @@ skip15:
 	ADCQ    $0x00, SI
 	MOVBQZX b_Width+32(FP), DI
 	MOVBQZX average+36(FP), DI
-	MOVBQZX b_Height+33(FP), R8
+	MOVQ    src+16(FP), R8
+	MOVQ    srcStride+24(FP), R9
+	LEAQ    (R8)(R9*2), R8
+	MOVBQZX b_Height+33(FP), R10
 
 loop27:
+	PREFETCHT0  64(R8)
+	PREFETCHT0  64(R8)(R9*1)
+	LEAQ        (R8)(R9*2), R8
+	PREFETCHT0  64(AX)
+	PREFETCHT0  64(AX)(CX*1)
 	VMOVDQU     -2(DX), X0
 	VINSERTI128 $0x01, -2(DX)(BX*1), Y0, Y0
 	VPSHUFB     neighbours0<>+0(SB), Y0, Y1
@@ -251,7 +291,7 @@ skip28:
 	VMOVDQU      X0, (AX)
 	VEXTRACTI128 $0x01, Y0, (AX)(CX*1)
 	LEAQ         (AX)(CX*2), AX
-	SUBQ         $0x02, R8
+	SUBQ         $0x02, R10
 	JG           loop27
 	JMP          done25
 
@@ -262,9 +302,17 @@ skip26:
 	ADCQ    $0x00, SI
 	MOVBQZX b_Width+32(FP), DI
 	MOVBQZX average+36(FP), R8
-	MOVBQZX b_Height+33(FP), R9
+	MOVQ    src+16(FP), R9
+	MOVQ    srcStride+24(FP), R10
+	LEAQ    (R9)(R10*2), R9
+	MOVBQZX b_Height+33(FP), R11
 
 loop29:
+	PREFETCHT0   64(R9)
+	PREFETCHT0   64(R9)(R10*1)
+	LEAQ         (R9)(R10*2), R9
+	PREFETCHT0   64(AX)
+	PREFETCHT0   64(AX)(CX*1)
 	VMOVDQU      -2(DX), X0
 	VINSERTI128  $0x01, -2(DX)(BX*1), Y0, Y0
 	VPSHUFB      neighbours0<>+0(SB), Y0, Y1
@@ -310,7 +358,7 @@ skip33:
 
 done30:
 	LEAQ (AX)(CX*2), AX
-	SUBQ $0x02, R9
+	SUBQ $0x02, R11
 	JG   loop29
 
 done25:
@@ -350,9 +398,17 @@ skip2:
 	VPUNPCKHBW  Y3, Y1, Y1
 	MOVBQZX     b_Width+32(FP), SI
 	MOVBQZX     average+36(FP), SI
-	MOVBQZX     b_Height+33(FP), DI
+	MOVQ        src+16(FP), DI
+	MOVQ        srcStride+24(FP), R8
+	LEAQ        (DI)(R8*2), DI
+	MOVBQZX     b_Height+33(FP), R9
 
 loop40:
+	PREFETCHT0  64(DI)
+	PREFETCHT0  64(DI)(R8*1)
+	LEAQ        (DI)(R8*2), DI
+	PREFETCHT0  64(AX)
+	PREFETCHT0  64(AX)(CX*1)
 	VMOVDQU     (DX), X3
 	VINSERTI128 $0x01, (DX)(BX*1), Y3, Y3
 	VMOVDQU     (DX)(BX*1), X5
@@ -387,7 +443,7 @@ skip41:
 	VMOVDQU      X5, (AX)
 	VEXTRACTI128 $0x01, Y5, (AX)(CX*1)
 	LEAQ         (AX)(CX*2), AX
-	SUBQ         $0x02, DI
+	SUBQ         $0x02, R9
 	JG           loop40
 	JMP          done38
 
@@ -408,9 +464,17 @@ skip39:
 	VPUNPCKLBW  Y2, Y1, Y1
 	MOVBQZX     b_Width+32(FP), SI
 	MOVBQZX     average+36(FP), DI
-	MOVBQZX     b_Height+33(FP), R8
+	MOVQ        src+16(FP), R8
+	MOVQ        srcStride+24(FP), R9
+	LEAQ        (R8)(R9*2), R8
+	MOVBQZX     b_Height+33(FP), R10
 
 loop42:
+	PREFETCHT0   64(R8)
+	PREFETCHT0   64(R8)(R9*1)
+	LEAQ         (R8)(R9*2), R8
+	PREFETCHT0   64(AX)
+	PREFETCHT0   64(AX)(CX*1)
 	VMOVDQU      (DX), X2
 	VINSERTI128  $0x01, (DX)(BX*1), Y2, Y2
 	VMOVDQU      (DX)(BX*1), X3
@@ -454,7 +518,7 @@ skip46:
 
 done43:
 	LEAQ (AX)(CX*2), AX
-	SUBQ $0x02, R8
+	SUBQ $0x02, R10
 	JG   loop42
 
 done38:
@@ -514,9 +578,17 @@ strip49:
 	VPERM2I128  $0x21, Y2, Y1, Y3
 	MOVBQZX     b_Width+32(FP), DI
 	MOVBQZX     average+36(FP), R8
-	MOVBQZX     b_Height+33(FP), R9
+	MOVQ        src+16(FP), R9
+	MOVQ        srcStride+24(FP), R10
+	LEAQ        (R9)(R10*2), R9
+	MOVBQZX     b_Height+33(FP), R11
 
 loop50:
+	PREFETCHT0   64(R9)
+	PREFETCHT0   64(R9)(R10*1)
+	LEAQ         (R9)(R10*2), R9
+	PREFETCHT0   64(CX)
+	PREFETCHT0   64(CX)(DX*1)
 	VMOVDQU      -2(BX), X4
 	VINSERTI128  $0x01, -2(BX)(SI*1), Y4, Y4
 	VPSHUFB      neighbours0<>+0(SB), Y4, Y5
@@ -572,7 +644,7 @@ skip54:
 
 done51:
 	LEAQ (CX)(DX*2), CX
-	SUBQ $0x02, R9
+	SUBQ $0x02, R11
 	JG   loop50
 	SUBQ $0x08, AX
 	JEQ  strip49
@@ -647,9 +719,17 @@ strip55:
 	VPUNPCKLBW  Y6, Y5, Y5
 	MOVBQZX     b_Width+32(FP), R8
 	MOVBQZX     average+36(FP), R9
-	MOVBQZX     b_Height+33(FP), R10
+	MOVQ        src+16(FP), R10
+	MOVQ        srcStride+24(FP), R11
+	LEAQ        (R10)(R11*2), R10
+	MOVBQZX     b_Height+33(FP), R12
 
 loop56:
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(R11*1)
+	LEAQ         (R10)(R11*2), R10
+	PREFETCHT0   64(CX)
+	PREFETCHT0   64(CX)(DX*1)
 	VMOVDQU      -2(BX), X6
 	VINSERTI128  $0x01, -2(BX)(SI*1), Y6, Y6
 	VPSHUFB      neighbours0<>+0(SB), Y6, Y7
@@ -721,7 +801,7 @@ skip60:
 
 done57:
 	LEAQ (CX)(DX*2), CX
-	SUBQ $0x02, R10
+	SUBQ $0x02, R12
 	JG   loop56
 	SUBQ $0x08, AX
 	JEQ  strip55
@@ -765,9 +845,17 @@ skip35:
 	CMOVQEQ     DI, SI
 	MOVBQZX     b_Width+32(FP), DI
 	MOVBQZX     average+36(FP), DI
-	MOVBQZX     b_Height+33(FP), R8
+	MOVQ        src+16(FP), R8
+	MOVQ        srcStride+24(FP), R9
+	LEAQ        (R8)(R9*2), R8
+	MOVBQZX     b_Height+33(FP), R10
 
 loop65:
+	PREFETCHT0  64(R8)
+	PREFETCHT0  64(R8)(R9*1)
+	LEAQ        (R8)(R9*2), R8
+	PREFETCHT0  64(AX)
+	PREFETCHT0  64(AX)(CX*1)
 	VMOVDQU     (DX), X3
 	VINSERTI128 $0x01, (DX)(BX*1), Y3, Y3
 	VMOVDQU     (DX)(BX*1), X5
@@ -806,7 +894,7 @@ skip66:
 	VMOVDQU      X3, (AX)
 	VEXTRACTI128 $0x01, Y3, (AX)(CX*1)
 	LEAQ         (AX)(CX*2), AX
-	SUBQ         $0x02, R8
+	SUBQ         $0x02, R10
 	JG           loop65
 	JMP          done63
 
@@ -832,9 +920,17 @@ skip64:
 	CMOVQEQ     DI, SI
 	MOVBQZX     b_Width+32(FP), DI
 	MOVBQZX     average+36(FP), R8
-	MOVBQZX     b_Height+33(FP), R9
+	MOVQ        src+16(FP), R9
+	MOVQ        srcStride+24(FP), R10
+	LEAQ        (R9)(R10*2), R9
+	MOVBQZX     b_Height+33(FP), R11
 
 loop67:
+	PREFETCHT0   64(R9)
+	PREFETCHT0   64(R9)(R10*1)
+	LEAQ         (R9)(R10*2), R9
+	PREFETCHT0   64(AX)
+	PREFETCHT0   64(AX)(CX*1)
 	VMOVDQU      (DX), X2
 	VINSERTI128  $0x01, (DX)(BX*1), Y2, Y2
 	VMOVDQU      (DX)(BX*1), X3
@@ -882,7 +978,7 @@ skip71:
 
 done68:
 	LEAQ (AX)(CX*2), AX
-	SUBQ $0x02, R9
+	SUBQ $0x02, R11
 	JG   loop67
 
 done63:
@@ -947,9 +1043,17 @@ strip74:
 	CMOVQEQ     R8, DI
 	MOVBQZX     b_Width+32(FP), R8
 	MOVBQZX     average+36(FP), R9
-	MOVBQZX     b_Height+33(FP), R10
+	MOVQ        src+16(FP), R10
+	MOVQ        srcStride+24(FP), R11
+	LEAQ        (R10)(R11*2), R10
+	MOVBQZX     b_Height+33(FP), R12
 
 loop75:
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(R11*1)
+	LEAQ         (R10)(R11*2), R10
+	PREFETCHT0   64(CX)
+	PREFETCHT0   64(CX)(DX*1)
 	VMOVDQU      -2(BX), X4
 	VINSERTI128  $0x01, -2(BX)(SI*1), Y4, Y4
 	VPSHUFB      neighbours0<>+0(SB), Y4, Y5
@@ -1019,7 +1123,7 @@ skip79:
 
 done76:
 	LEAQ (CX)(DX*2), CX
-	SUBQ $0x02, R10
+	SUBQ $0x02, R12
 	JG   loop75
 	SUBQ $0x08, AX
 	JEQ  strip74
@@ -1060,9 +1164,17 @@ skip73:
 	VPUNPCKHBW  Y3, Y1, Y1
 	MOVBQZX     b_Width+32(FP), DI
 	MOVBQZX     average+36(FP), DI
-	MOVBQZX     b_Height+33(FP), R8
+	MOVQ        src+16(FP), R8
+	MOVQ        srcStride+24(FP), R9
+	LEAQ        (R8)(R9*2), R8
+	MOVBQZX     b_Height+33(FP), R10
 
 loop82:
+	PREFETCHT0  64(R8)
+	PREFETCHT0  64(R8)(R9*1)
+	LEAQ        (R8)(R9*2), R8
+	PREFETCHT0  64(AX)
+	PREFETCHT0  64(AX)(CX*1)
 	VMOVDQU     -2(DX), X3
 	VINSERTI128 $0x01, -2(DX)(BX*1), Y3, Y3
 	VPSHUFB     neighbours0<>+0(SB), Y3, Y5
@@ -1122,7 +1234,7 @@ skip83:
 	VMOVDQU      X3, (AX)
 	VEXTRACTI128 $0x01, Y3, (AX)(CX*1)
 	LEAQ         (AX)(CX*2), AX
-	SUBQ         $0x02, R8
+	SUBQ         $0x02, R10
 	JG           loop82
 	JMP          done80
 
@@ -1151,9 +1263,17 @@ skip81:
 	VPUNPCKLBW  Y2, Y1, Y1
 	MOVBQZX     b_Width+32(FP), DI
 	MOVBQZX     average+36(FP), R8
-	MOVBQZX     b_Height+33(FP), R9
+	MOVQ        src+16(FP), R9
+	MOVQ        srcStride+24(FP), R10
+	LEAQ        (R9)(R10*2), R9
+	MOVBQZX     b_Height+33(FP), R11
 
 loop84:
+	PREFETCHT0   64(R9)
+	PREFETCHT0   64(R9)(R10*1)
+	LEAQ         (R9)(R10*2), R9
+	PREFETCHT0   64(AX)
+	PREFETCHT0   64(AX)(CX*1)
 	VMOVDQU      -2(DX), X2
 	VINSERTI128  $0x01, -2(DX)(BX*1), Y2, Y2
 	VPSHUFB      neighbours0<>+0(SB), Y2, Y3
@@ -1211,7 +1331,7 @@ skip88:
 
 done85:
 	LEAQ (AX)(CX*2), AX
-	SUBQ $0x02, R9
+	SUBQ $0x02, R11
 	JG   loop84
 
 done80:
@@ -1271,7 +1391,7 @@ DATA every0200<>+24(SB)/8, $0x0200020002000200
 GLOBL every0200<>(SB), RODATA|NOPTR, $32
 
 // func predictChromaAsm(dst *byte, dstStride int, src *byte, srcStride int, b struct{Width uint8; Height uint8; FracX uint8; FracY uint8}, average bool)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·predictChromaAsm(SB), NOSPLIT, $0-37
 	// The bytes 8-x and x, times y for the lower row and 8-y for the upper.
 	MOVBQZX      b_FracX+34(FP), AX
@@ -1306,6 +1426,14 @@ TEXT ·predictChromaAsm(SB), NOSPLIT, $0-37
 	MOVBQZX      b_Height+33(FP), R9
 
 loop3:
+	PREFETCHT0   64(AX)(CX*1)
+	PREFETCHT0   64(AX)(CX*2)
+	PREFETCHT0   64(SI)(CX*1)
+	PREFETCHT0   64(SI)(CX*2)
+	PREFETCHT0   64(DX)
+	PREFETCHT0   64(DX)(BX*1)
+	PREFETCHT0   64(DI)
+	PREFETCHT0   64(DI)(BX*1)
 	VMOVDQU      (AX)(CX*1), X4
 	VINSERTI128  $0x01, (SI)(CX*1), Y4, Y4
 	VPSHUFB      Y2, Y4, Y4
@@ -1355,6 +1483,14 @@ skip2:
 	MOVBQZX b_Height+33(FP), R9
 
 loop8:
+	PREFETCHT0   64(AX)(CX*1)
+	PREFETCHT0   64(AX)(CX*2)
+	PREFETCHT0   64(SI)(CX*1)
+	PREFETCHT0   64(SI)(CX*2)
+	PREFETCHT0   64(DX)
+	PREFETCHT0   64(DX)(BX*1)
+	PREFETCHT0   64(DI)
+	PREFETCHT0   64(DI)(BX*1)
 	VMOVDQU      (AX)(CX*1), X4
 	VINSERTI128  $0x01, (SI)(CX*1), Y4, Y4
 	VPSHUFB      Y2, Y4, Y4
@@ -1402,6 +1538,14 @@ skip7:
 	MOVBQZX b_Height+33(FP), R9
 
 loop11:
+	PREFETCHT0   64(AX)(CX*1)
+	PREFETCHT0   64(AX)(CX*2)
+	PREFETCHT0   64(SI)(CX*1)
+	PREFETCHT0   64(SI)(CX*2)
+	PREFETCHT0   64(DX)
+	PREFETCHT0   64(DX)(BX*1)
+	PREFETCHT0   64(DI)
+	PREFETCHT0   64(DI)(BX*1)
 	VMOVDQU      (AX)(CX*1), X4
 	VINSERTI128  $0x01, (SI)(CX*1), Y4, Y4
 	VPSHUFB      Y2, Y4, Y4
@@ -1627,6 +1771,58 @@ done4:
 done1:
 	VZEROUPPER
 	RET
+
+// func fillPlaneAsm(dst *byte, dstStride int, n int, origin int16, dx int16, dy int16)
+// Requires: AVX, AVX2
+TEXT ·fillPlaneAsm(SB), NOSPLIT, $0-30
+	MOVQ         dst+0(FP), AX
+	MOVQ         dstStride+8(FP), CX
+	MOVQ         n+16(FP), DX
+	MOVWQSX      dy+28(FP), BX
+	VMOVD        BX, X0
+	VPBROADCASTW X0, Y0
+	MOVWQSX      dx+26(FP), BX
+	VMOVD        BX, X1
+	VPBROADCASTW X1, Y1
+	VPMULLW      columns<>+0(SB), Y1, Y1
+	MOVWQSX      origin+24(FP), BX
+	VMOVD        BX, X2
+	VPBROADCASTW X2, Y2
+	VPADDW       Y2, Y1, Y1
+	CMPQ         DX, $0x10
+	JNE          skip2
+
+loop3:
+	VPSRAW       $0x05, Y1, Y2
+	VEXTRACTI128 $0x01, Y2, X3
+	VPACKUSWB    X3, X2, X2
+	VMOVDQU      X2, (AX)
+	VPADDW       Y0, Y1, Y1
+	LEAQ         (AX)(CX*1), AX
+	SUBQ         $0x01, DX
+	JG           loop3
+	JMP          done1
+
+skip2:
+loop4:
+	VPSRAW       $0x05, Y1, Y2
+	VEXTRACTI128 $0x01, Y2, X3
+	VPACKUSWB    X3, X2, X2
+	VMOVQ        X2, (AX)
+	VPADDW       Y0, Y1, Y1
+	LEAQ         (AX)(CX*1), AX
+	SUBQ         $0x01, DX
+	JG           loop4
+
+done1:
+	VZEROUPPER
+	RET
+
+DATA columns<>+0(SB)/8, $0x0003000200010000
+DATA columns<>+8(SB)/8, $0x0007000600050004
+DATA columns<>+16(SB)/8, $0x000b000a00090008
+DATA columns<>+24(SB)/8, $0x000f000e000d000c
+GLOBL columns<>(SB), RODATA|NOPTR, $32
 
 // func add4x4Asm(dst *byte, dstStride int, c *byte)
 // Requires: AVX
@@ -4602,12 +4798,6 @@ loop8:
 done1:
 	VZEROUPPER
 	RET
-
-DATA columns<>+0(SB)/8, $0x0003000200010000
-DATA columns<>+8(SB)/8, $0x0007000600050004
-DATA columns<>+16(SB)/8, $0x000b000a00090008
-DATA columns<>+24(SB)/8, $0x000f000e000d000c
-GLOBL columns<>(SB), RODATA|NOPTR, $32
 
 DATA every0010<>+0(SB)/8, $0x0010001000100010
 DATA every0010<>+8(SB)/8, $0x0010001000100010

@@ -22,57 +22,77 @@ TEXT ·predictLumaAsm(SB), NOSPLIT, $0-37
 	MOVBU average+36(FP), R7
 	CMP $16, R6
 	BNE skip6
-	MOVBU b_Height+33(FP), R8
+	ADD $0, R4, R8
+	MOVD $2, R9
+	MADD R5, R8, R9, R8
+	MOVBU b_Height+33(FP), R9
 loop7:
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
 	VLD1.P (R4)(R5), [V2.B16]
 	VLD1.P (R4)(R5), [V3.B16]
 	CBZ R7, skip8
-	ADD $0, R2, R9
-	VLD1.P (R9)(R3), [V4.B16]
+	ADD $0, R2, R10
+	VLD1.P (R10)(R3), [V4.B16]
 	WORD $0x6e241444 // urhadd v4.16b, v2.16b, v4.16b
 	VMOV V4.B16, V2.B16
-	VLD1.P (R9)(R3), [V4.B16]
+	VLD1.P (R10)(R3), [V4.B16]
 	WORD $0x6e241464 // urhadd v4.16b, v3.16b, v4.16b
 	VMOV V4.B16, V3.B16
 skip8:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V2.B16], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V3.B16], (R2)(R3)
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop7
 	B done5
 skip6:
-	MOVBU b_Height+33(FP), R8
+	ADD $0, R4, R8
+	MOVD $2, R9
+	MADD R5, R8, R9, R8
+	MOVBU b_Height+33(FP), R9
 loop9:
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
 	VLD1.P (R4)(R5), [V2.B8]
 	VLD1.P (R4)(R5), [V3.B8]
 	CMP $4, R6
 	BNE skip11
 	CBZ R7, skip12
-	ADD $0, R2, R9
-	VLD1R.P (R9)(R3), [V4.S4]
+	ADD $0, R2, R10
+	VLD1R.P (R10)(R3), [V4.S4]
 	WORD $0x2e241444 // urhadd v4.8b, v2.8b, v4.8b
 	VMOV V4.B16, V2.B16
-	VLD1R.P (R9)(R3), [V4.S4]
+	VLD1R.P (R10)(R3), [V4.S4]
 	WORD $0x2e241464 // urhadd v4.8b, v3.8b, v4.8b
 	VMOV V4.B16, V3.B16
 skip12:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V2.S[0], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V3.S[0], (R2)(R3)
 	B done10
 skip11:
 	CBZ R7, skip13
-	ADD $0, R2, R9
-	VLD1.P (R9)(R3), [V4.B8]
+	ADD $0, R2, R10
+	VLD1.P (R10)(R3), [V4.B8]
 	WORD $0x2e241444 // urhadd v4.8b, v2.8b, v4.8b
 	VMOV V4.B16, V2.B16
-	VLD1.P (R9)(R3), [V4.B8]
+	VLD1.P (R10)(R3), [V4.B8]
 	WORD $0x2e241464 // urhadd v4.8b, v3.8b, v4.8b
 	VMOV V4.B16, V3.B16
 skip13:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V2.B8], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V3.B8], (R2)(R3)
 done10:
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop9
 done5:
 	B done3
@@ -88,11 +108,18 @@ skip4:
 	MOVBU average+36(FP), R7
 	CMP $16, R6
 	BNE skip17
-	ADD $-2, R4, R8
-	MOVBU b_Height+33(FP), R9
+	ADD $0, R4, R8
+	MOVD $2, R9
+	MADD R5, R8, R9, R8
+	ADD $-2, R4, R9
+	MOVBU b_Height+33(FP), R10
 loop18:
-	FMOVD 16(R8), F2
-	VLD1.P (R8)(R5), [V3.B16]
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	FMOVD 16(R9), F2
+	VLD1.P (R9)(R5), [V3.B16]
 	VEXT $1, V2.B16, V3.B16, V4.B16
 	VEXT $2, V2.B16, V3.B16, V5.B16
 	VEXT $3, V2.B16, V3.B16, V6.B16
@@ -110,8 +137,8 @@ loop18:
 	WORD $0x6e20a0e2 // umlsl2 v2.8h, v7.16b, v0.16b
 	WORD $0x2f0b8d03 // sqrshrun v3.8b, v8.8h, #5
 	WORD $0x6f0b8c43 // sqrshrun2 v3.16b, v2.8h, #5
-	FMOVD 16(R8), F2
-	VLD1.P (R8)(R5), [V4.B16]
+	FMOVD 16(R9), F2
+	VLD1.P (R9)(R5), [V4.B16]
 	VEXT $1, V2.B16, V4.B16, V5.B16
 	VEXT $2, V2.B16, V4.B16, V6.B16
 	VEXT $3, V2.B16, V4.B16, V7.B16
@@ -130,23 +157,32 @@ loop18:
 	WORD $0x2f0b8d24 // sqrshrun v4.8b, v9.8h, #5
 	WORD $0x6f0b8c44 // sqrshrun2 v4.16b, v2.8h, #5
 	CBZ R7, skip19
-	ADD $0, R2, R10
-	VLD1.P (R10)(R3), [V2.B16]
+	ADD $0, R2, R11
+	VLD1.P (R11)(R3), [V2.B16]
 	WORD $0x6e221462 // urhadd v2.16b, v3.16b, v2.16b
 	VMOV V2.B16, V3.B16
-	VLD1.P (R10)(R3), [V2.B16]
+	VLD1.P (R11)(R3), [V2.B16]
 	WORD $0x6e221482 // urhadd v2.16b, v4.16b, v2.16b
 	VMOV V2.B16, V4.B16
 skip19:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V3.B16], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V4.B16], (R2)(R3)
-	SUBS $2, R9
+	SUBS $2, R10
 	BGT loop18
 	B done16
 skip17:
+	ADD $0, R4, R8
+	MOVD $2, R9
+	MADD R5, R8, R9, R8
 	ADD $-2, R4, R4
-	MOVBU b_Height+33(FP), R8
+	MOVBU b_Height+33(FP), R9
 loop20:
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
 	VLD1.P (R4)(R5), [V2.B16]
 	VEXT $1, V2.B16, V2.B16, V3.B16
 	VEXT $2, V2.B16, V2.B16, V4.B16
@@ -174,31 +210,35 @@ loop20:
 	CMP $4, R6
 	BNE skip22
 	CBZ R7, skip23
-	ADD $0, R2, R9
-	VLD1R.P (R9)(R3), [V4.S4]
+	ADD $0, R2, R10
+	VLD1R.P (R10)(R3), [V4.S4]
 	WORD $0x2e241444 // urhadd v4.8b, v2.8b, v4.8b
 	VMOV V4.B16, V2.B16
-	VLD1R.P (R9)(R3), [V4.S4]
+	VLD1R.P (R10)(R3), [V4.S4]
 	WORD $0x2e241464 // urhadd v4.8b, v3.8b, v4.8b
 	VMOV V4.B16, V3.B16
 skip23:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V2.S[0], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V3.S[0], (R2)(R3)
 	B done21
 skip22:
 	CBZ R7, skip24
-	ADD $0, R2, R9
-	VLD1.P (R9)(R3), [V4.B8]
+	ADD $0, R2, R10
+	VLD1.P (R10)(R3), [V4.B8]
 	WORD $0x2e241444 // urhadd v4.8b, v2.8b, v4.8b
 	VMOV V4.B16, V2.B16
-	VLD1.P (R9)(R3), [V4.B8]
+	VLD1.P (R10)(R3), [V4.B8]
 	WORD $0x2e241464 // urhadd v4.8b, v3.8b, v4.8b
 	VMOV V4.B16, V3.B16
 skip24:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V2.B8], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V3.B8], (R2)(R3)
 done21:
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop20
 done16:
 	B done14
@@ -213,14 +253,21 @@ skip15:
 	CMP $16, R6
 	BNE skip26
 	ADD $0, R4, R8
-	ADD $-2, R8, R8
-	MOVBU b_FracX+34(FP), R9
-	UBFX $1, R9, $1, R9
-	ADD R9, R4
-	MOVBU b_Height+33(FP), R9
+	MOVD $2, R9
+	MADD R5, R8, R9, R8
+	ADD $0, R4, R9
+	ADD $-2, R9, R9
+	MOVBU b_FracX+34(FP), R10
+	UBFX $1, R10, $1, R10
+	ADD R10, R4
+	MOVBU b_Height+33(FP), R10
 loop27:
-	FMOVD 16(R8), F2
-	VLD1.P (R8)(R5), [V3.B16]
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	FMOVD 16(R9), F2
+	VLD1.P (R9)(R5), [V3.B16]
 	VEXT $1, V2.B16, V3.B16, V4.B16
 	VEXT $2, V2.B16, V3.B16, V5.B16
 	VEXT $3, V2.B16, V3.B16, V6.B16
@@ -238,8 +285,8 @@ loop27:
 	WORD $0x6e20a0e2 // umlsl2 v2.8h, v7.16b, v0.16b
 	WORD $0x2f0b8d03 // sqrshrun v3.8b, v8.8h, #5
 	WORD $0x6f0b8c43 // sqrshrun2 v3.16b, v2.8h, #5
-	FMOVD 16(R8), F2
-	VLD1.P (R8)(R5), [V4.B16]
+	FMOVD 16(R9), F2
+	VLD1.P (R9)(R5), [V4.B16]
 	VEXT $1, V2.B16, V4.B16, V5.B16
 	VEXT $2, V2.B16, V4.B16, V6.B16
 	VEXT $3, V2.B16, V4.B16, V7.B16
@@ -262,28 +309,37 @@ loop27:
 	WORD $0x6e221462 // urhadd v2.16b, v3.16b, v2.16b
 	WORD $0x6e251483 // urhadd v3.16b, v4.16b, v5.16b
 	CBZ R7, skip28
-	ADD $0, R2, R10
-	VLD1.P (R10)(R3), [V4.B16]
+	ADD $0, R2, R11
+	VLD1.P (R11)(R3), [V4.B16]
 	WORD $0x6e241444 // urhadd v4.16b, v2.16b, v4.16b
 	VMOV V4.B16, V2.B16
-	VLD1.P (R10)(R3), [V4.B16]
+	VLD1.P (R11)(R3), [V4.B16]
 	WORD $0x6e241464 // urhadd v4.16b, v3.16b, v4.16b
 	VMOV V4.B16, V3.B16
 skip28:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V2.B16], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V3.B16], (R2)(R3)
-	SUBS $2, R9
+	SUBS $2, R10
 	BGT loop27
 	B done25
 skip26:
 	ADD $0, R4, R8
-	ADD $-2, R8, R8
-	MOVBU b_FracX+34(FP), R9
-	UBFX $1, R9, $1, R9
-	ADD R9, R4
-	MOVBU b_Height+33(FP), R9
+	MOVD $2, R9
+	MADD R5, R8, R9, R8
+	ADD $0, R4, R9
+	ADD $-2, R9, R9
+	MOVBU b_FracX+34(FP), R10
+	UBFX $1, R10, $1, R10
+	ADD R10, R4
+	MOVBU b_Height+33(FP), R10
 loop29:
-	VLD1.P (R8)(R5), [V2.B16]
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	PRFM 64(R8), PLDL1KEEP
+	ADD R5, R8
+	VLD1.P (R9)(R5), [V2.B16]
 	VEXT $1, V2.B16, V2.B16, V3.B16
 	VEXT $2, V2.B16, V2.B16, V4.B16
 	VEXT $3, V2.B16, V2.B16, V5.B16
@@ -295,7 +351,7 @@ loop29:
 	WORD $0x2e20a062 // umlsl v2.8h, v3.8b, v0.8b
 	WORD $0x2e20a0c2 // umlsl v2.8h, v6.8b, v0.8b
 	WORD $0x2f0b8c42 // sqrshrun v2.8b, v2.8h, #5
-	VLD1.P (R8)(R5), [V3.B16]
+	VLD1.P (R9)(R5), [V3.B16]
 	VEXT $1, V3.B16, V3.B16, V4.B16
 	VEXT $2, V3.B16, V3.B16, V5.B16
 	VEXT $3, V3.B16, V3.B16, V6.B16
@@ -314,31 +370,35 @@ loop29:
 	CMP $4, R6
 	BNE skip31
 	CBZ R7, skip32
-	ADD $0, R2, R10
-	VLD1R.P (R10)(R3), [V4.S4]
+	ADD $0, R2, R11
+	VLD1R.P (R11)(R3), [V4.S4]
 	WORD $0x2e241444 // urhadd v4.8b, v2.8b, v4.8b
 	VMOV V4.B16, V2.B16
-	VLD1R.P (R10)(R3), [V4.S4]
+	VLD1R.P (R11)(R3), [V4.S4]
 	WORD $0x2e241464 // urhadd v4.8b, v3.8b, v4.8b
 	VMOV V4.B16, V3.B16
 skip32:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V2.S[0], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V3.S[0], (R2)(R3)
 	B done30
 skip31:
 	CBZ R7, skip33
-	ADD $0, R2, R10
-	VLD1.P (R10)(R3), [V4.B8]
+	ADD $0, R2, R11
+	VLD1.P (R11)(R3), [V4.B8]
 	WORD $0x2e241444 // urhadd v4.8b, v2.8b, v4.8b
 	VMOV V4.B16, V2.B16
-	VLD1.P (R10)(R3), [V4.B8]
+	VLD1.P (R11)(R3), [V4.B8]
 	WORD $0x2e241464 // urhadd v4.8b, v3.8b, v4.8b
 	VMOV V4.B16, V3.B16
 skip33:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V2.B8], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V3.B8], (R2)(R3)
 done30:
-	SUBS $2, R9
+	SUBS $2, R10
 	BGT loop29
 done25:
 done14:
@@ -359,16 +419,23 @@ skip2:
 	CMP $16, R5
 	BNE skip39
 	ADD $0, R3, R7
-	MOVD $-2, R8
+	MOVD $2, R8
 	MADD R4, R7, R8, R7
-	VLD1.P (R7)(R4), [V2.B16]
-	VLD1.P (R7)(R4), [V3.B16]
-	VLD1.P (R7)(R4), [V4.B16]
-	VLD1.P (R7)(R4), [V5.B16]
-	VLD1.P (R7)(R4), [V6.B16]
-	MOVBU b_Height+33(FP), R8
+	ADD $0, R3, R8
+	MOVD $-2, R9
+	MADD R4, R8, R9, R8
+	VLD1.P (R8)(R4), [V2.B16]
+	VLD1.P (R8)(R4), [V3.B16]
+	VLD1.P (R8)(R4), [V4.B16]
+	VLD1.P (R8)(R4), [V5.B16]
+	VLD1.P (R8)(R4), [V6.B16]
+	MOVBU b_Height+33(FP), R9
 loop40:
-	VLD1.P (R7)(R4), [V7.B16]
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	VLD1.P (R8)(R4), [V7.B16]
 	WORD $0x2e270048 // uaddl v8.8h, v2.8b, v7.8b
 	WORD $0x2e218088 // umlal v8.8h, v4.8b, v1.8b
 	WORD $0x2e2180a8 // umlal v8.8h, v5.8b, v1.8b
@@ -381,7 +448,7 @@ loop40:
 	WORD $0x6e20a0c9 // umlsl2 v9.8h, v6.16b, v0.16b
 	WORD $0x2f0b8d08 // sqrshrun v8.8b, v8.8h, #5
 	WORD $0x6f0b8d28 // sqrshrun2 v8.16b, v9.8h, #5
-	VLD1.P (R7)(R4), [V9.B16]
+	VLD1.P (R8)(R4), [V9.B16]
 	WORD $0x2e29006a // uaddl v10.8h, v3.8b, v9.8b
 	WORD $0x2e2180aa // umlal v10.8h, v5.8b, v1.8b
 	WORD $0x2e2180ca // umlal v10.8h, v6.8b, v1.8b
@@ -400,30 +467,39 @@ loop40:
 	VMOV V7.B16, V5.B16
 	VMOV V9.B16, V6.B16
 	CBZ R6, skip41
-	ADD $0, R1, R9
-	VLD1.P (R9)(R2), [V7.B16]
+	ADD $0, R1, R10
+	VLD1.P (R10)(R2), [V7.B16]
 	WORD $0x6e271507 // urhadd v7.16b, v8.16b, v7.16b
 	VMOV V7.B16, V8.B16
-	VLD1.P (R9)(R2), [V7.B16]
+	VLD1.P (R10)(R2), [V7.B16]
 	WORD $0x6e271547 // urhadd v7.16b, v10.16b, v7.16b
 	VMOV V7.B16, V10.B16
 skip41:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V8.B16], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V10.B16], (R1)(R2)
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop40
 	B done38
 skip39:
+	ADD $0, R3, R7
+	MOVD $2, R8
+	MADD R4, R7, R8, R7
 	ADD $0, R3, R3
-	MOVD $-2, R7
-	MADD R4, R3, R7, R3
+	MOVD $-2, R8
+	MADD R4, R3, R8, R3
 	VLD1.P (R3)(R4), [V2.B8]
 	VLD1.P (R3)(R4), [V3.B8]
 	VLD1.P (R3)(R4), [V4.B8]
 	VLD1.P (R3)(R4), [V5.B8]
 	VLD1.P (R3)(R4), [V6.B8]
-	MOVBU b_Height+33(FP), R7
+	MOVBU b_Height+33(FP), R8
 loop42:
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
 	VLD1.P (R3)(R4), [V7.B8]
 	WORD $0x2e270048 // uaddl v8.8h, v2.8b, v7.8b
 	WORD $0x2e218088 // umlal v8.8h, v4.8b, v1.8b
@@ -446,31 +522,35 @@ loop42:
 	CMP $4, R5
 	BNE skip44
 	CBZ R6, skip45
-	ADD $0, R1, R8
-	VLD1R.P (R8)(R2), [V7.S4]
+	ADD $0, R1, R9
+	VLD1R.P (R9)(R2), [V7.S4]
 	WORD $0x2e271507 // urhadd v7.8b, v8.8b, v7.8b
 	VMOV V7.B16, V8.B16
-	VLD1R.P (R8)(R2), [V7.S4]
+	VLD1R.P (R9)(R2), [V7.S4]
 	WORD $0x2e271547 // urhadd v7.8b, v10.8b, v7.8b
 	VMOV V7.B16, V10.B16
 skip45:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V8.S[0], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V10.S[0], (R1)(R2)
 	B done43
 skip44:
 	CBZ R6, skip46
-	ADD $0, R1, R8
-	VLD1.P (R8)(R2), [V7.B8]
+	ADD $0, R1, R9
+	VLD1.P (R9)(R2), [V7.B8]
 	WORD $0x2e271507 // urhadd v7.8b, v8.8b, v7.8b
 	VMOV V7.B16, V8.B16
-	VLD1.P (R8)(R2), [V7.B8]
+	VLD1.P (R9)(R2), [V7.B8]
 	WORD $0x2e271547 // urhadd v7.8b, v10.8b, v7.8b
 	VMOV V7.B16, V10.B16
 skip46:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V8.B8], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V10.B8], (R1)(R2)
 done43:
-	SUBS $2, R7
+	SUBS $2, R8
 	BGT loop42
 done38:
 	B done36
@@ -486,11 +566,14 @@ skip37:
 	MOVBU average+36(FP), R6
 	CMP $16, R5
 	BNE skip50
-	ADD $-2, R3, R7
-	MOVD $-2, R8
+	ADD $0, R3, R7
+	MOVD $2, R8
 	MADD R4, R7, R8, R7
-	FMOVD 16(R7), F2
-	VLD1.P (R7)(R4), [V3.B16]
+	ADD $-2, R3, R8
+	MOVD $-2, R9
+	MADD R4, R8, R9, R8
+	FMOVD 16(R8), F2
+	VLD1.P (R8)(R4), [V3.B16]
 	VEXT $1, V2.B16, V3.B16, V4.B16
 	VEXT $2, V2.B16, V3.B16, V5.B16
 	VEXT $3, V2.B16, V3.B16, V6.B16
@@ -506,8 +589,8 @@ skip37:
 	WORD $0x6e2180c2 // umlal2 v2.8h, v6.16b, v1.16b
 	WORD $0x6e20a082 // umlsl2 v2.8h, v4.16b, v0.16b
 	WORD $0x6e20a0e2 // umlsl2 v2.8h, v7.16b, v0.16b
-	FMOVD 16(R7), F3
-	VLD1.P (R7)(R4), [V4.B16]
+	FMOVD 16(R8), F3
+	VLD1.P (R8)(R4), [V4.B16]
 	VEXT $1, V3.B16, V4.B16, V5.B16
 	VEXT $2, V3.B16, V4.B16, V6.B16
 	VEXT $3, V3.B16, V4.B16, V7.B16
@@ -523,8 +606,8 @@ skip37:
 	WORD $0x6e2180e3 // umlal2 v3.8h, v7.16b, v1.16b
 	WORD $0x6e20a0a3 // umlsl2 v3.8h, v5.16b, v0.16b
 	WORD $0x6e20a123 // umlsl2 v3.8h, v9.16b, v0.16b
-	FMOVD 16(R7), F4
-	VLD1.P (R7)(R4), [V5.B16]
+	FMOVD 16(R8), F4
+	VLD1.P (R8)(R4), [V5.B16]
 	VEXT $1, V4.B16, V5.B16, V6.B16
 	VEXT $2, V4.B16, V5.B16, V7.B16
 	VEXT $3, V4.B16, V5.B16, V9.B16
@@ -540,8 +623,8 @@ skip37:
 	WORD $0x6e218124 // umlal2 v4.8h, v9.16b, v1.16b
 	WORD $0x6e20a0c4 // umlsl2 v4.8h, v6.16b, v0.16b
 	WORD $0x6e20a164 // umlsl2 v4.8h, v11.16b, v0.16b
-	FMOVD 16(R7), F5
-	VLD1.P (R7)(R4), [V6.B16]
+	FMOVD 16(R8), F5
+	VLD1.P (R8)(R4), [V6.B16]
 	VEXT $1, V5.B16, V6.B16, V7.B16
 	VEXT $2, V5.B16, V6.B16, V9.B16
 	VEXT $3, V5.B16, V6.B16, V11.B16
@@ -557,8 +640,8 @@ skip37:
 	WORD $0x6e218165 // umlal2 v5.8h, v11.16b, v1.16b
 	WORD $0x6e20a0e5 // umlsl2 v5.8h, v7.16b, v0.16b
 	WORD $0x6e20a1a5 // umlsl2 v5.8h, v13.16b, v0.16b
-	FMOVD 16(R7), F6
-	VLD1.P (R7)(R4), [V7.B16]
+	FMOVD 16(R8), F6
+	VLD1.P (R8)(R4), [V7.B16]
 	VEXT $1, V6.B16, V7.B16, V9.B16
 	VEXT $2, V6.B16, V7.B16, V11.B16
 	VEXT $3, V6.B16, V7.B16, V13.B16
@@ -574,10 +657,14 @@ skip37:
 	WORD $0x6e2181a6 // umlal2 v6.8h, v13.16b, v1.16b
 	WORD $0x6e20a126 // umlsl2 v6.8h, v9.16b, v0.16b
 	WORD $0x6e20a1e6 // umlsl2 v6.8h, v15.16b, v0.16b
-	MOVBU b_Height+33(FP), R8
+	MOVBU b_Height+33(FP), R9
 loop51:
-	FMOVD 16(R7), F7
-	VLD1.P (R7)(R4), [V9.B16]
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	FMOVD 16(R8), F7
+	VLD1.P (R8)(R4), [V9.B16]
 	VEXT $1, V7.B16, V9.B16, V11.B16
 	VEXT $2, V7.B16, V9.B16, V13.B16
 	VEXT $3, V7.B16, V9.B16, V15.B16
@@ -613,8 +700,8 @@ loop51:
 	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
 	WORD $0x2f0a8d29 // sqrshrun v9.8b, v9.8h, #6
 	WORD $0x6f0a8d69 // sqrshrun2 v9.16b, v11.8h, #6
-	FMOVD 16(R7), F11
-	VLD1.P (R7)(R4), [V13.B16]
+	FMOVD 16(R8), F11
+	VLD1.P (R8)(R4), [V13.B16]
 	VEXT $1, V11.B16, V13.B16, V15.B16
 	VEXT $2, V11.B16, V13.B16, V17.B16
 	VEXT $3, V11.B16, V13.B16, V19.B16
@@ -661,23 +748,28 @@ loop51:
 	VMOV V21.B16, V16.B16
 	VMOV V11.B16, V6.B16
 	CBZ R6, skip52
-	ADD $0, R1, R9
-	VLD1.P (R9)(R2), [V7.B16]
+	ADD $0, R1, R10
+	VLD1.P (R10)(R2), [V7.B16]
 	WORD $0x6e271527 // urhadd v7.16b, v9.16b, v7.16b
 	VMOV V7.B16, V9.B16
-	VLD1.P (R9)(R2), [V7.B16]
+	VLD1.P (R10)(R2), [V7.B16]
 	WORD $0x6e2715a7 // urhadd v7.16b, v13.16b, v7.16b
 	VMOV V7.B16, V13.B16
 skip52:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V9.B16], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V13.B16], (R1)(R2)
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop51
 	B done49
 skip50:
+	ADD $0, R3, R7
+	MOVD $2, R8
+	MADD R4, R7, R8, R7
 	ADD $-2, R3, R3
-	MOVD $-2, R7
-	MADD R4, R3, R7, R3
+	MOVD $-2, R8
+	MADD R4, R3, R8, R3
 	VLD1.P (R3)(R4), [V2.B16]
 	VEXT $1, V2.B16, V2.B16, V3.B16
 	VEXT $2, V2.B16, V2.B16, V4.B16
@@ -733,8 +825,12 @@ skip50:
 	WORD $0x2e218126 // umlal v6.8h, v9.8b, v1.8b
 	WORD $0x2e20a0e6 // umlsl v6.8h, v7.8b, v0.8b
 	WORD $0x2e20a146 // umlsl v6.8h, v10.8b, v0.8b
-	MOVBU b_Height+33(FP), R7
+	MOVBU b_Height+33(FP), R8
 loop53:
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
 	VLD1.P (R3)(R4), [V7.B16]
 	VEXT $1, V7.B16, V7.B16, V8.B16
 	VEXT $2, V7.B16, V7.B16, V9.B16
@@ -785,31 +881,35 @@ loop53:
 	CMP $4, R5
 	BNE skip55
 	CBZ R6, skip56
-	ADD $0, R1, R8
-	VLD1R.P (R8)(R2), [V7.S4]
+	ADD $0, R1, R9
+	VLD1R.P (R9)(R2), [V7.S4]
 	WORD $0x2e271507 // urhadd v7.8b, v8.8b, v7.8b
 	VMOV V7.B16, V8.B16
-	VLD1R.P (R8)(R2), [V7.S4]
+	VLD1R.P (R9)(R2), [V7.S4]
 	WORD $0x2e271547 // urhadd v7.8b, v10.8b, v7.8b
 	VMOV V7.B16, V10.B16
 skip56:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V8.S[0], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V10.S[0], (R1)(R2)
 	B done54
 skip55:
 	CBZ R6, skip57
-	ADD $0, R1, R8
-	VLD1.P (R8)(R2), [V7.B8]
+	ADD $0, R1, R9
+	VLD1.P (R9)(R2), [V7.B8]
 	WORD $0x2e271507 // urhadd v7.8b, v8.8b, v7.8b
 	VMOV V7.B16, V8.B16
-	VLD1.P (R8)(R2), [V7.B8]
+	VLD1.P (R9)(R2), [V7.B8]
 	WORD $0x2e271547 // urhadd v7.8b, v10.8b, v7.8b
 	VMOV V7.B16, V10.B16
 skip57:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V8.B8], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V10.B8], (R1)(R2)
 done54:
-	SUBS $2, R7
+	SUBS $2, R8
 	BGT loop53
 done49:
 	B done47
@@ -824,11 +924,14 @@ skip48:
 	CMP $16, R5
 	BNE skip59
 	ADD $0, R3, R7
-	ADD $-2, R7, R7
-	MOVD $-2, R8
+	MOVD $2, R8
 	MADD R4, R7, R8, R7
-	FMOVD 16(R7), F2
-	VLD1.P (R7)(R4), [V3.B16]
+	ADD $0, R3, R8
+	ADD $-2, R8, R8
+	MOVD $-2, R9
+	MADD R4, R8, R9, R8
+	FMOVD 16(R8), F2
+	VLD1.P (R8)(R4), [V3.B16]
 	VEXT $1, V2.B16, V3.B16, V4.B16
 	VEXT $2, V2.B16, V3.B16, V5.B16
 	VEXT $3, V2.B16, V3.B16, V6.B16
@@ -844,8 +947,8 @@ skip48:
 	WORD $0x6e2180c2 // umlal2 v2.8h, v6.16b, v1.16b
 	WORD $0x6e20a082 // umlsl2 v2.8h, v4.16b, v0.16b
 	WORD $0x6e20a0e2 // umlsl2 v2.8h, v7.16b, v0.16b
-	FMOVD 16(R7), F3
-	VLD1.P (R7)(R4), [V4.B16]
+	FMOVD 16(R8), F3
+	VLD1.P (R8)(R4), [V4.B16]
 	VEXT $1, V3.B16, V4.B16, V5.B16
 	VEXT $2, V3.B16, V4.B16, V6.B16
 	VEXT $3, V3.B16, V4.B16, V7.B16
@@ -861,8 +964,8 @@ skip48:
 	WORD $0x6e2180e3 // umlal2 v3.8h, v7.16b, v1.16b
 	WORD $0x6e20a0a3 // umlsl2 v3.8h, v5.16b, v0.16b
 	WORD $0x6e20a123 // umlsl2 v3.8h, v9.16b, v0.16b
-	FMOVD 16(R7), F4
-	VLD1.P (R7)(R4), [V5.B16]
+	FMOVD 16(R8), F4
+	VLD1.P (R8)(R4), [V5.B16]
 	VEXT $1, V4.B16, V5.B16, V6.B16
 	VEXT $2, V4.B16, V5.B16, V7.B16
 	VEXT $3, V4.B16, V5.B16, V9.B16
@@ -878,8 +981,8 @@ skip48:
 	WORD $0x6e218124 // umlal2 v4.8h, v9.16b, v1.16b
 	WORD $0x6e20a0c4 // umlsl2 v4.8h, v6.16b, v0.16b
 	WORD $0x6e20a164 // umlsl2 v4.8h, v11.16b, v0.16b
-	FMOVD 16(R7), F5
-	VLD1.P (R7)(R4), [V6.B16]
+	FMOVD 16(R8), F5
+	VLD1.P (R8)(R4), [V6.B16]
 	VEXT $1, V5.B16, V6.B16, V7.B16
 	VEXT $2, V5.B16, V6.B16, V9.B16
 	VEXT $3, V5.B16, V6.B16, V11.B16
@@ -895,8 +998,8 @@ skip48:
 	WORD $0x6e218165 // umlal2 v5.8h, v11.16b, v1.16b
 	WORD $0x6e20a0e5 // umlsl2 v5.8h, v7.16b, v0.16b
 	WORD $0x6e20a1a5 // umlsl2 v5.8h, v13.16b, v0.16b
-	FMOVD 16(R7), F6
-	VLD1.P (R7)(R4), [V7.B16]
+	FMOVD 16(R8), F6
+	VLD1.P (R8)(R4), [V7.B16]
 	VEXT $1, V6.B16, V7.B16, V9.B16
 	VEXT $2, V6.B16, V7.B16, V11.B16
 	VEXT $3, V6.B16, V7.B16, V13.B16
@@ -912,21 +1015,25 @@ skip48:
 	WORD $0x6e2181a6 // umlal2 v6.8h, v13.16b, v1.16b
 	WORD $0x6e20a126 // umlsl2 v6.8h, v9.16b, v0.16b
 	WORD $0x6e20a1e6 // umlsl2 v6.8h, v15.16b, v0.16b
-	MOVBU b_FracX+34(FP), R8
-	UBFX $1, R8, $1, R8
-	ADD R8, R3
-	ADD $0, R3, R8
-	MOVD $-2, R9
-	MADD R4, R8, R9, R8
-	VLD1.P (R8)(R4), [V7.B16]
-	VLD1.P (R8)(R4), [V9.B16]
-	VLD1.P (R8)(R4), [V11.B16]
-	VLD1.P (R8)(R4), [V13.B16]
-	VLD1.P (R8)(R4), [V15.B16]
-	MOVBU b_Height+33(FP), R9
+	MOVBU b_FracX+34(FP), R9
+	UBFX $1, R9, $1, R9
+	ADD R9, R3
+	ADD $0, R3, R9
+	MOVD $-2, R10
+	MADD R4, R9, R10, R9
+	VLD1.P (R9)(R4), [V7.B16]
+	VLD1.P (R9)(R4), [V9.B16]
+	VLD1.P (R9)(R4), [V11.B16]
+	VLD1.P (R9)(R4), [V13.B16]
+	VLD1.P (R9)(R4), [V15.B16]
+	MOVBU b_Height+33(FP), R10
 loop60:
-	FMOVD 16(R7), F17
-	VLD1.P (R7)(R4), [V18.B16]
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	FMOVD 16(R8), F17
+	VLD1.P (R8)(R4), [V18.B16]
 	VEXT $1, V17.B16, V18.B16, V19.B16
 	VEXT $2, V17.B16, V18.B16, V20.B16
 	VEXT $3, V17.B16, V18.B16, V21.B16
@@ -962,8 +1069,8 @@ loop60:
 	WORD $0x4e758673 // add v19.8h, v19.8h, v21.8h
 	WORD $0x2f0a8e52 // sqrshrun v18.8b, v18.8h, #6
 	WORD $0x6f0a8e72 // sqrshrun2 v18.16b, v19.8h, #6
-	FMOVD 16(R7), F19
-	VLD1.P (R7)(R4), [V20.B16]
+	FMOVD 16(R8), F19
+	VLD1.P (R8)(R4), [V20.B16]
 	VEXT $1, V19.B16, V20.B16, V21.B16
 	VEXT $2, V19.B16, V20.B16, V22.B16
 	VEXT $3, V19.B16, V20.B16, V24.B16
@@ -1009,7 +1116,7 @@ loop60:
 	VMOV V17.B16, V5.B16
 	VMOV V26.B16, V16.B16
 	VMOV V19.B16, V6.B16
-	VLD1.P (R8)(R4), [V17.B16]
+	VLD1.P (R9)(R4), [V17.B16]
 	WORD $0x2e3100f3 // uaddl v19.8h, v7.8b, v17.8b
 	WORD $0x2e218173 // umlal v19.8h, v11.8b, v1.8b
 	WORD $0x2e2181b3 // umlal v19.8h, v13.8b, v1.8b
@@ -1022,7 +1129,7 @@ loop60:
 	WORD $0x6e20a1f5 // umlsl2 v21.8h, v15.16b, v0.16b
 	WORD $0x2f0b8e73 // sqrshrun v19.8b, v19.8h, #5
 	WORD $0x6f0b8eb3 // sqrshrun2 v19.16b, v21.8h, #5
-	VLD1.P (R8)(R4), [V21.B16]
+	VLD1.P (R9)(R4), [V21.B16]
 	WORD $0x2e350136 // uaddl v22.8h, v9.8b, v21.8b
 	WORD $0x2e2181b6 // umlal v22.8h, v13.8b, v1.8b
 	WORD $0x2e2181f6 // umlal v22.8h, v15.8b, v1.8b
@@ -1043,25 +1150,30 @@ loop60:
 	WORD $0x6e331651 // urhadd v17.16b, v18.16b, v19.16b
 	WORD $0x6e361692 // urhadd v18.16b, v20.16b, v22.16b
 	CBZ R6, skip61
-	ADD $0, R1, R10
-	VLD1.P (R10)(R2), [V19.B16]
+	ADD $0, R1, R11
+	VLD1.P (R11)(R2), [V19.B16]
 	WORD $0x6e331633 // urhadd v19.16b, v17.16b, v19.16b
 	VMOV V19.B16, V17.B16
-	VLD1.P (R10)(R2), [V19.B16]
+	VLD1.P (R11)(R2), [V19.B16]
 	WORD $0x6e331653 // urhadd v19.16b, v18.16b, v19.16b
 	VMOV V19.B16, V18.B16
 skip61:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V17.B16], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V18.B16], (R1)(R2)
-	SUBS $2, R9
+	SUBS $2, R10
 	BGT loop60
 	B done58
 skip59:
 	ADD $0, R3, R7
-	ADD $-2, R7, R7
-	MOVD $-2, R8
+	MOVD $2, R8
 	MADD R4, R7, R8, R7
-	VLD1.P (R7)(R4), [V2.B16]
+	ADD $0, R3, R8
+	ADD $-2, R8, R8
+	MOVD $-2, R9
+	MADD R4, R8, R9, R8
+	VLD1.P (R8)(R4), [V2.B16]
 	VEXT $1, V2.B16, V2.B16, V3.B16
 	VEXT $2, V2.B16, V2.B16, V4.B16
 	VEXT $3, V2.B16, V2.B16, V5.B16
@@ -1072,7 +1184,7 @@ skip59:
 	WORD $0x2e2180a2 // umlal v2.8h, v5.8b, v1.8b
 	WORD $0x2e20a062 // umlsl v2.8h, v3.8b, v0.8b
 	WORD $0x2e20a0c2 // umlsl v2.8h, v6.8b, v0.8b
-	VLD1.P (R7)(R4), [V3.B16]
+	VLD1.P (R8)(R4), [V3.B16]
 	VEXT $1, V3.B16, V3.B16, V4.B16
 	VEXT $2, V3.B16, V3.B16, V5.B16
 	VEXT $3, V3.B16, V3.B16, V6.B16
@@ -1083,7 +1195,7 @@ skip59:
 	WORD $0x2e2180c3 // umlal v3.8h, v6.8b, v1.8b
 	WORD $0x2e20a083 // umlsl v3.8h, v4.8b, v0.8b
 	WORD $0x2e20a0e3 // umlsl v3.8h, v7.8b, v0.8b
-	VLD1.P (R7)(R4), [V4.B16]
+	VLD1.P (R8)(R4), [V4.B16]
 	VEXT $1, V4.B16, V4.B16, V5.B16
 	VEXT $2, V4.B16, V4.B16, V6.B16
 	VEXT $3, V4.B16, V4.B16, V7.B16
@@ -1094,7 +1206,7 @@ skip59:
 	WORD $0x2e2180e4 // umlal v4.8h, v7.8b, v1.8b
 	WORD $0x2e20a0a4 // umlsl v4.8h, v5.8b, v0.8b
 	WORD $0x2e20a104 // umlsl v4.8h, v8.8b, v0.8b
-	VLD1.P (R7)(R4), [V5.B16]
+	VLD1.P (R8)(R4), [V5.B16]
 	VEXT $1, V5.B16, V5.B16, V6.B16
 	VEXT $2, V5.B16, V5.B16, V7.B16
 	VEXT $3, V5.B16, V5.B16, V8.B16
@@ -1105,7 +1217,7 @@ skip59:
 	WORD $0x2e218105 // umlal v5.8h, v8.8b, v1.8b
 	WORD $0x2e20a0c5 // umlsl v5.8h, v6.8b, v0.8b
 	WORD $0x2e20a125 // umlsl v5.8h, v9.8b, v0.8b
-	VLD1.P (R7)(R4), [V6.B16]
+	VLD1.P (R8)(R4), [V6.B16]
 	VEXT $1, V6.B16, V6.B16, V7.B16
 	VEXT $2, V6.B16, V6.B16, V8.B16
 	VEXT $3, V6.B16, V6.B16, V9.B16
@@ -1116,20 +1228,24 @@ skip59:
 	WORD $0x2e218126 // umlal v6.8h, v9.8b, v1.8b
 	WORD $0x2e20a0e6 // umlsl v6.8h, v7.8b, v0.8b
 	WORD $0x2e20a146 // umlsl v6.8h, v10.8b, v0.8b
-	MOVBU b_FracX+34(FP), R8
-	UBFX $1, R8, $1, R8
-	ADD R8, R3
+	MOVBU b_FracX+34(FP), R9
+	UBFX $1, R9, $1, R9
+	ADD R9, R3
 	ADD $0, R3, R3
-	MOVD $-2, R8
-	MADD R4, R3, R8, R3
+	MOVD $-2, R9
+	MADD R4, R3, R9, R3
 	VLD1.P (R3)(R4), [V7.B8]
 	VLD1.P (R3)(R4), [V8.B8]
 	VLD1.P (R3)(R4), [V9.B8]
 	VLD1.P (R3)(R4), [V10.B8]
 	VLD1.P (R3)(R4), [V11.B8]
-	MOVBU b_Height+33(FP), R8
+	MOVBU b_Height+33(FP), R9
 loop62:
-	VLD1.P (R7)(R4), [V12.B16]
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	VLD1.P (R8)(R4), [V12.B16]
 	VEXT $1, V12.B16, V12.B16, V13.B16
 	VEXT $2, V12.B16, V12.B16, V14.B16
 	VEXT $3, V12.B16, V12.B16, V15.B16
@@ -1150,7 +1266,7 @@ loop62:
 	WORD $0x4f1e05ad // sshr v13.8h, v13.8h, #2
 	WORD $0x4e6f85ad // add v13.8h, v13.8h, v15.8h
 	WORD $0x2f0a8dad // sqrshrun v13.8b, v13.8h, #6
-	VLD1.P (R7)(R4), [V14.B16]
+	VLD1.P (R8)(R4), [V14.B16]
 	VEXT $1, V14.B16, V14.B16, V15.B16
 	VEXT $2, V14.B16, V14.B16, V16.B16
 	VEXT $3, V14.B16, V14.B16, V17.B16
@@ -1200,31 +1316,35 @@ loop62:
 	CMP $4, R5
 	BNE skip64
 	CBZ R6, skip65
-	ADD $0, R1, R9
-	VLD1R.P (R9)(R2), [V14.S4]
+	ADD $0, R1, R10
+	VLD1R.P (R10)(R2), [V14.S4]
 	WORD $0x2e2e158e // urhadd v14.8b, v12.8b, v14.8b
 	VMOV V14.B16, V12.B16
-	VLD1R.P (R9)(R2), [V14.S4]
+	VLD1R.P (R10)(R2), [V14.S4]
 	WORD $0x2e2e15ae // urhadd v14.8b, v13.8b, v14.8b
 	VMOV V14.B16, V13.B16
 skip65:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V12.S[0], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V13.S[0], (R1)(R2)
 	B done63
 skip64:
 	CBZ R6, skip66
-	ADD $0, R1, R9
-	VLD1.P (R9)(R2), [V14.B8]
+	ADD $0, R1, R10
+	VLD1.P (R10)(R2), [V14.B8]
 	WORD $0x2e2e158e // urhadd v14.8b, v12.8b, v14.8b
 	VMOV V14.B16, V12.B16
-	VLD1.P (R9)(R2), [V14.B8]
+	VLD1.P (R10)(R2), [V14.B8]
 	WORD $0x2e2e15ae // urhadd v14.8b, v13.8b, v14.8b
 	VMOV V14.B16, V13.B16
 skip66:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V12.B8], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V13.B8], (R1)(R2)
 done63:
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop62
 done58:
 done47:
@@ -1243,20 +1363,27 @@ skip35:
 	CMP $16, R5
 	BNE skip70
 	ADD $0, R3, R7
-	ADD $0, R7, R7
-	MOVD $-2, R8
+	MOVD $2, R8
 	MADD R4, R7, R8, R7
-	VLD1.P (R7)(R4), [V2.B16]
-	VLD1.P (R7)(R4), [V3.B16]
-	VLD1.P (R7)(R4), [V4.B16]
-	VLD1.P (R7)(R4), [V5.B16]
-	VLD1.P (R7)(R4), [V6.B16]
-	MOVBU b_FracY+35(FP), R8
-	UBFX $1, R8, $1, R8
-	MADD R4, R3, R8, R3
-	MOVBU b_Height+33(FP), R8
+	ADD $0, R3, R8
+	ADD $0, R8, R8
+	MOVD $-2, R9
+	MADD R4, R8, R9, R8
+	VLD1.P (R8)(R4), [V2.B16]
+	VLD1.P (R8)(R4), [V3.B16]
+	VLD1.P (R8)(R4), [V4.B16]
+	VLD1.P (R8)(R4), [V5.B16]
+	VLD1.P (R8)(R4), [V6.B16]
+	MOVBU b_FracY+35(FP), R9
+	UBFX $1, R9, $1, R9
+	MADD R4, R3, R9, R3
+	MOVBU b_Height+33(FP), R9
 loop71:
-	VLD1.P (R7)(R4), [V7.B16]
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	VLD1.P (R8)(R4), [V7.B16]
 	WORD $0x2e270048 // uaddl v8.8h, v2.8b, v7.8b
 	WORD $0x2e218088 // umlal v8.8h, v4.8b, v1.8b
 	WORD $0x2e2180a8 // umlal v8.8h, v5.8b, v1.8b
@@ -1269,7 +1396,7 @@ loop71:
 	WORD $0x6e20a0c9 // umlsl2 v9.8h, v6.16b, v0.16b
 	WORD $0x2f0b8d08 // sqrshrun v8.8b, v8.8h, #5
 	WORD $0x6f0b8d28 // sqrshrun2 v8.16b, v9.8h, #5
-	VLD1.P (R7)(R4), [V9.B16]
+	VLD1.P (R8)(R4), [V9.B16]
 	WORD $0x2e29006a // uaddl v10.8h, v3.8b, v9.8b
 	WORD $0x2e2180aa // umlal v10.8h, v5.8b, v1.8b
 	WORD $0x2e2180ca // umlal v10.8h, v6.8b, v1.8b
@@ -1292,42 +1419,51 @@ loop71:
 	WORD $0x6e271507 // urhadd v7.16b, v8.16b, v7.16b
 	WORD $0x6e291548 // urhadd v8.16b, v10.16b, v9.16b
 	CBZ R6, skip72
-	ADD $0, R1, R9
-	VLD1.P (R9)(R2), [V9.B16]
+	ADD $0, R1, R10
+	VLD1.P (R10)(R2), [V9.B16]
 	WORD $0x6e2914e9 // urhadd v9.16b, v7.16b, v9.16b
 	VMOV V9.B16, V7.B16
-	VLD1.P (R9)(R2), [V9.B16]
+	VLD1.P (R10)(R2), [V9.B16]
 	WORD $0x6e291509 // urhadd v9.16b, v8.16b, v9.16b
 	VMOV V9.B16, V8.B16
 skip72:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V7.B16], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V8.B16], (R1)(R2)
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop71
 	B done69
 skip70:
 	ADD $0, R3, R7
-	ADD $0, R7, R7
-	MOVD $-2, R8
+	MOVD $2, R8
 	MADD R4, R7, R8, R7
-	VLD1.P (R7)(R4), [V2.B8]
-	VLD1.P (R7)(R4), [V3.B8]
-	VLD1.P (R7)(R4), [V4.B8]
-	VLD1.P (R7)(R4), [V5.B8]
-	VLD1.P (R7)(R4), [V6.B8]
-	MOVBU b_FracY+35(FP), R8
-	UBFX $1, R8, $1, R8
-	MADD R4, R3, R8, R3
-	MOVBU b_Height+33(FP), R8
+	ADD $0, R3, R8
+	ADD $0, R8, R8
+	MOVD $-2, R9
+	MADD R4, R8, R9, R8
+	VLD1.P (R8)(R4), [V2.B8]
+	VLD1.P (R8)(R4), [V3.B8]
+	VLD1.P (R8)(R4), [V4.B8]
+	VLD1.P (R8)(R4), [V5.B8]
+	VLD1.P (R8)(R4), [V6.B8]
+	MOVBU b_FracY+35(FP), R9
+	UBFX $1, R9, $1, R9
+	MADD R4, R3, R9, R3
+	MOVBU b_Height+33(FP), R9
 loop73:
-	VLD1.P (R7)(R4), [V7.B8]
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	PRFM 64(R7), PLDL1KEEP
+	ADD R4, R7
+	VLD1.P (R8)(R4), [V7.B8]
 	WORD $0x2e270048 // uaddl v8.8h, v2.8b, v7.8b
 	WORD $0x2e218088 // umlal v8.8h, v4.8b, v1.8b
 	WORD $0x2e2180a8 // umlal v8.8h, v5.8b, v1.8b
 	WORD $0x2e20a068 // umlsl v8.8h, v3.8b, v0.8b
 	WORD $0x2e20a0c8 // umlsl v8.8h, v6.8b, v0.8b
 	WORD $0x2f0b8d08 // sqrshrun v8.8b, v8.8h, #5
-	VLD1.P (R7)(R4), [V9.B8]
+	VLD1.P (R8)(R4), [V9.B8]
 	WORD $0x2e29006a // uaddl v10.8h, v3.8b, v9.8b
 	WORD $0x2e2180aa // umlal v10.8h, v5.8b, v1.8b
 	WORD $0x2e2180ca // umlal v10.8h, v6.8b, v1.8b
@@ -1346,31 +1482,35 @@ loop73:
 	CMP $4, R5
 	BNE skip75
 	CBZ R6, skip76
-	ADD $0, R1, R9
-	VLD1R.P (R9)(R2), [V9.S4]
+	ADD $0, R1, R10
+	VLD1R.P (R10)(R2), [V9.S4]
 	WORD $0x2e2914e9 // urhadd v9.8b, v7.8b, v9.8b
 	VMOV V9.B16, V7.B16
-	VLD1R.P (R9)(R2), [V9.S4]
+	VLD1R.P (R10)(R2), [V9.S4]
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip76:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V7.S[0], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P V8.S[0], (R1)(R2)
 	B done74
 skip75:
 	CBZ R6, skip77
-	ADD $0, R1, R9
-	VLD1.P (R9)(R2), [V9.B8]
+	ADD $0, R1, R10
+	VLD1.P (R10)(R2), [V9.B8]
 	WORD $0x2e2914e9 // urhadd v9.8b, v7.8b, v9.8b
 	VMOV V9.B16, V7.B16
-	VLD1.P (R9)(R2), [V9.B8]
+	VLD1.P (R10)(R2), [V9.B8]
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip77:
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V7.B8], (R1)(R2)
+	PRFM 64(R1), PLDL1KEEP
 	VST1.P [V8.B8], (R1)(R2)
 done74:
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop73
 done69:
 	B done67
@@ -1387,11 +1527,14 @@ skip68:
 	CMP $16, R4
 	BNE skip81
 	ADD $0, R2, R6
-	ADD $-2, R6, R6
-	MOVD $-2, R7
+	MOVD $2, R7
 	MADD R3, R6, R7, R6
-	FMOVD 16(R6), F2
-	VLD1.P (R6)(R3), [V3.B16]
+	ADD $0, R2, R7
+	ADD $-2, R7, R7
+	MOVD $-2, R8
+	MADD R3, R7, R8, R7
+	FMOVD 16(R7), F2
+	VLD1.P (R7)(R3), [V3.B16]
 	VEXT $1, V2.B16, V3.B16, V4.B16
 	VEXT $2, V2.B16, V3.B16, V5.B16
 	VEXT $3, V2.B16, V3.B16, V6.B16
@@ -1407,8 +1550,8 @@ skip68:
 	WORD $0x6e2180c2 // umlal2 v2.8h, v6.16b, v1.16b
 	WORD $0x6e20a082 // umlsl2 v2.8h, v4.16b, v0.16b
 	WORD $0x6e20a0e2 // umlsl2 v2.8h, v7.16b, v0.16b
-	FMOVD 16(R6), F3
-	VLD1.P (R6)(R3), [V4.B16]
+	FMOVD 16(R7), F3
+	VLD1.P (R7)(R3), [V4.B16]
 	VEXT $1, V3.B16, V4.B16, V5.B16
 	VEXT $2, V3.B16, V4.B16, V6.B16
 	VEXT $3, V3.B16, V4.B16, V7.B16
@@ -1424,8 +1567,8 @@ skip68:
 	WORD $0x6e2180e3 // umlal2 v3.8h, v7.16b, v1.16b
 	WORD $0x6e20a0a3 // umlsl2 v3.8h, v5.16b, v0.16b
 	WORD $0x6e20a123 // umlsl2 v3.8h, v9.16b, v0.16b
-	FMOVD 16(R6), F4
-	VLD1.P (R6)(R3), [V5.B16]
+	FMOVD 16(R7), F4
+	VLD1.P (R7)(R3), [V5.B16]
 	VEXT $1, V4.B16, V5.B16, V6.B16
 	VEXT $2, V4.B16, V5.B16, V7.B16
 	VEXT $3, V4.B16, V5.B16, V9.B16
@@ -1441,8 +1584,8 @@ skip68:
 	WORD $0x6e218124 // umlal2 v4.8h, v9.16b, v1.16b
 	WORD $0x6e20a0c4 // umlsl2 v4.8h, v6.16b, v0.16b
 	WORD $0x6e20a164 // umlsl2 v4.8h, v11.16b, v0.16b
-	FMOVD 16(R6), F5
-	VLD1.P (R6)(R3), [V6.B16]
+	FMOVD 16(R7), F5
+	VLD1.P (R7)(R3), [V6.B16]
 	VEXT $1, V5.B16, V6.B16, V7.B16
 	VEXT $2, V5.B16, V6.B16, V9.B16
 	VEXT $3, V5.B16, V6.B16, V11.B16
@@ -1458,8 +1601,8 @@ skip68:
 	WORD $0x6e218165 // umlal2 v5.8h, v11.16b, v1.16b
 	WORD $0x6e20a0e5 // umlsl2 v5.8h, v7.16b, v0.16b
 	WORD $0x6e20a1a5 // umlsl2 v5.8h, v13.16b, v0.16b
-	FMOVD 16(R6), F6
-	VLD1.P (R6)(R3), [V7.B16]
+	FMOVD 16(R7), F6
+	VLD1.P (R7)(R3), [V7.B16]
 	VEXT $1, V6.B16, V7.B16, V9.B16
 	VEXT $2, V6.B16, V7.B16, V11.B16
 	VEXT $3, V6.B16, V7.B16, V13.B16
@@ -1475,14 +1618,18 @@ skip68:
 	WORD $0x6e2181a6 // umlal2 v6.8h, v13.16b, v1.16b
 	WORD $0x6e20a126 // umlsl2 v6.8h, v9.16b, v0.16b
 	WORD $0x6e20a1e6 // umlsl2 v6.8h, v15.16b, v0.16b
-	MOVBU b_FracY+35(FP), R7
-	UBFX $1, R7, $1, R7
-	MADD R3, R2, R7, R2
-	ADD $-2, R2, R7
-	MOVBU b_Height+33(FP), R8
+	MOVBU b_FracY+35(FP), R8
+	UBFX $1, R8, $1, R8
+	MADD R3, R2, R8, R2
+	ADD $-2, R2, R8
+	MOVBU b_Height+33(FP), R9
 loop82:
-	FMOVD 16(R6), F7
-	VLD1.P (R6)(R3), [V9.B16]
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	FMOVD 16(R7), F7
+	VLD1.P (R7)(R3), [V9.B16]
 	VEXT $1, V7.B16, V9.B16, V11.B16
 	VEXT $2, V7.B16, V9.B16, V13.B16
 	VEXT $3, V7.B16, V9.B16, V15.B16
@@ -1518,8 +1665,8 @@ loop82:
 	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
 	WORD $0x2f0a8d29 // sqrshrun v9.8b, v9.8h, #6
 	WORD $0x6f0a8d69 // sqrshrun2 v9.16b, v11.8h, #6
-	FMOVD 16(R6), F11
-	VLD1.P (R6)(R3), [V13.B16]
+	FMOVD 16(R7), F11
+	VLD1.P (R7)(R3), [V13.B16]
 	VEXT $1, V11.B16, V13.B16, V15.B16
 	VEXT $2, V11.B16, V13.B16, V17.B16
 	VEXT $3, V11.B16, V13.B16, V19.B16
@@ -1565,8 +1712,8 @@ loop82:
 	VMOV V7.B16, V5.B16
 	VMOV V21.B16, V16.B16
 	VMOV V11.B16, V6.B16
-	FMOVD 16(R7), F7
-	VLD1.P (R7)(R3), [V11.B16]
+	FMOVD 16(R8), F7
+	VLD1.P (R8)(R3), [V11.B16]
 	VEXT $1, V7.B16, V11.B16, V15.B16
 	VEXT $2, V7.B16, V11.B16, V17.B16
 	VEXT $3, V7.B16, V11.B16, V18.B16
@@ -1584,8 +1731,8 @@ loop82:
 	WORD $0x6e20a267 // umlsl2 v7.8h, v19.16b, v0.16b
 	WORD $0x2f0b8e8b // sqrshrun v11.8b, v20.8h, #5
 	WORD $0x6f0b8ceb // sqrshrun2 v11.16b, v7.8h, #5
-	FMOVD 16(R7), F7
-	VLD1.P (R7)(R3), [V15.B16]
+	FMOVD 16(R8), F7
+	VLD1.P (R8)(R3), [V15.B16]
 	VEXT $1, V7.B16, V15.B16, V17.B16
 	VEXT $2, V7.B16, V15.B16, V18.B16
 	VEXT $3, V7.B16, V15.B16, V19.B16
@@ -1606,25 +1753,30 @@ loop82:
 	WORD $0x6e2b1527 // urhadd v7.16b, v9.16b, v11.16b
 	WORD $0x6e2f15a9 // urhadd v9.16b, v13.16b, v15.16b
 	CBZ R5, skip83
-	ADD $0, R0, R9
-	VLD1.P (R9)(R1), [V11.B16]
+	ADD $0, R0, R10
+	VLD1.P (R10)(R1), [V11.B16]
 	WORD $0x6e2b14eb // urhadd v11.16b, v7.16b, v11.16b
 	VMOV V11.B16, V7.B16
-	VLD1.P (R9)(R1), [V11.B16]
+	VLD1.P (R10)(R1), [V11.B16]
 	WORD $0x6e2b152b // urhadd v11.16b, v9.16b, v11.16b
 	VMOV V11.B16, V9.B16
 skip83:
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V7.B16], (R0)(R1)
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V9.B16], (R0)(R1)
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop82
 	B done80
 skip81:
 	ADD $0, R2, R6
-	ADD $-2, R6, R6
-	MOVD $-2, R7
+	MOVD $2, R7
 	MADD R3, R6, R7, R6
-	VLD1.P (R6)(R3), [V2.B16]
+	ADD $0, R2, R7
+	ADD $-2, R7, R7
+	MOVD $-2, R8
+	MADD R3, R7, R8, R7
+	VLD1.P (R7)(R3), [V2.B16]
 	VEXT $1, V2.B16, V2.B16, V3.B16
 	VEXT $2, V2.B16, V2.B16, V4.B16
 	VEXT $3, V2.B16, V2.B16, V5.B16
@@ -1635,7 +1787,7 @@ skip81:
 	WORD $0x2e2180a2 // umlal v2.8h, v5.8b, v1.8b
 	WORD $0x2e20a062 // umlsl v2.8h, v3.8b, v0.8b
 	WORD $0x2e20a0c2 // umlsl v2.8h, v6.8b, v0.8b
-	VLD1.P (R6)(R3), [V3.B16]
+	VLD1.P (R7)(R3), [V3.B16]
 	VEXT $1, V3.B16, V3.B16, V4.B16
 	VEXT $2, V3.B16, V3.B16, V5.B16
 	VEXT $3, V3.B16, V3.B16, V6.B16
@@ -1646,7 +1798,7 @@ skip81:
 	WORD $0x2e2180c3 // umlal v3.8h, v6.8b, v1.8b
 	WORD $0x2e20a083 // umlsl v3.8h, v4.8b, v0.8b
 	WORD $0x2e20a0e3 // umlsl v3.8h, v7.8b, v0.8b
-	VLD1.P (R6)(R3), [V4.B16]
+	VLD1.P (R7)(R3), [V4.B16]
 	VEXT $1, V4.B16, V4.B16, V5.B16
 	VEXT $2, V4.B16, V4.B16, V6.B16
 	VEXT $3, V4.B16, V4.B16, V7.B16
@@ -1657,7 +1809,7 @@ skip81:
 	WORD $0x2e2180e4 // umlal v4.8h, v7.8b, v1.8b
 	WORD $0x2e20a0a4 // umlsl v4.8h, v5.8b, v0.8b
 	WORD $0x2e20a104 // umlsl v4.8h, v8.8b, v0.8b
-	VLD1.P (R6)(R3), [V5.B16]
+	VLD1.P (R7)(R3), [V5.B16]
 	VEXT $1, V5.B16, V5.B16, V6.B16
 	VEXT $2, V5.B16, V5.B16, V7.B16
 	VEXT $3, V5.B16, V5.B16, V8.B16
@@ -1668,7 +1820,7 @@ skip81:
 	WORD $0x2e218105 // umlal v5.8h, v8.8b, v1.8b
 	WORD $0x2e20a0c5 // umlsl v5.8h, v6.8b, v0.8b
 	WORD $0x2e20a125 // umlsl v5.8h, v9.8b, v0.8b
-	VLD1.P (R6)(R3), [V6.B16]
+	VLD1.P (R7)(R3), [V6.B16]
 	VEXT $1, V6.B16, V6.B16, V7.B16
 	VEXT $2, V6.B16, V6.B16, V8.B16
 	VEXT $3, V6.B16, V6.B16, V9.B16
@@ -1679,13 +1831,17 @@ skip81:
 	WORD $0x2e218126 // umlal v6.8h, v9.8b, v1.8b
 	WORD $0x2e20a0e6 // umlsl v6.8h, v7.8b, v0.8b
 	WORD $0x2e20a146 // umlsl v6.8h, v10.8b, v0.8b
-	MOVBU b_FracY+35(FP), R7
-	UBFX $1, R7, $1, R7
-	MADD R3, R2, R7, R2
+	MOVBU b_FracY+35(FP), R8
+	UBFX $1, R8, $1, R8
+	MADD R3, R2, R8, R2
 	ADD $-2, R2, R2
-	MOVBU b_Height+33(FP), R7
+	MOVBU b_Height+33(FP), R8
 loop84:
-	VLD1.P (R6)(R3), [V7.B16]
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	VLD1.P (R7)(R3), [V7.B16]
 	VEXT $1, V7.B16, V7.B16, V8.B16
 	VEXT $2, V7.B16, V7.B16, V9.B16
 	VEXT $3, V7.B16, V7.B16, V10.B16
@@ -1706,7 +1862,7 @@ loop84:
 	WORD $0x4f1e0508 // sshr v8.8h, v8.8h, #2
 	WORD $0x4e6a8508 // add v8.8h, v8.8h, v10.8h
 	WORD $0x2f0a8d08 // sqrshrun v8.8b, v8.8h, #6
-	VLD1.P (R6)(R3), [V9.B16]
+	VLD1.P (R7)(R3), [V9.B16]
 	VEXT $1, V9.B16, V9.B16, V10.B16
 	VEXT $2, V9.B16, V9.B16, V11.B16
 	VEXT $3, V9.B16, V9.B16, V12.B16
@@ -1761,31 +1917,35 @@ loop84:
 	CMP $4, R4
 	BNE skip86
 	CBZ R5, skip87
-	ADD $0, R0, R8
-	VLD1R.P (R8)(R1), [V9.S4]
+	ADD $0, R0, R9
+	VLD1R.P (R9)(R1), [V9.S4]
 	WORD $0x2e2914e9 // urhadd v9.8b, v7.8b, v9.8b
 	VMOV V9.B16, V7.B16
-	VLD1R.P (R8)(R1), [V9.S4]
+	VLD1R.P (R9)(R1), [V9.S4]
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip87:
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P V7.S[0], (R0)(R1)
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P V8.S[0], (R0)(R1)
 	B done85
 skip86:
 	CBZ R5, skip88
-	ADD $0, R0, R8
-	VLD1.P (R8)(R1), [V9.B8]
+	ADD $0, R0, R9
+	VLD1.P (R9)(R1), [V9.B8]
 	WORD $0x2e2914e9 // urhadd v9.8b, v7.8b, v9.8b
 	VMOV V9.B16, V7.B16
-	VLD1.P (R8)(R1), [V9.B8]
+	VLD1.P (R9)(R1), [V9.B8]
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip88:
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V7.B8], (R0)(R1)
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V8.B8], (R0)(R1)
 done85:
-	SUBS $2, R7
+	SUBS $2, R8
 	BGT loop84
 done80:
 	B done78
@@ -1800,25 +1960,32 @@ skip79:
 	CMP $16, R4
 	BNE skip90
 	ADD $0, R2, R6
-	MOVBU b_FracY+35(FP), R7
-	UBFX $1, R7, $1, R7
+	MOVD $2, R7
 	MADD R3, R6, R7, R6
-	ADD $-2, R6, R6
-	MOVBU b_FracX+34(FP), R7
-	UBFX $1, R7, $1, R7
-	ADD R7, R2
 	ADD $0, R2, R7
-	MOVD $-2, R8
+	MOVBU b_FracY+35(FP), R8
+	UBFX $1, R8, $1, R8
 	MADD R3, R7, R8, R7
-	VLD1.P (R7)(R3), [V2.B16]
-	VLD1.P (R7)(R3), [V3.B16]
-	VLD1.P (R7)(R3), [V4.B16]
-	VLD1.P (R7)(R3), [V5.B16]
-	VLD1.P (R7)(R3), [V6.B16]
-	MOVBU b_Height+33(FP), R8
+	ADD $-2, R7, R7
+	MOVBU b_FracX+34(FP), R8
+	UBFX $1, R8, $1, R8
+	ADD R8, R2
+	ADD $0, R2, R8
+	MOVD $-2, R9
+	MADD R3, R8, R9, R8
+	VLD1.P (R8)(R3), [V2.B16]
+	VLD1.P (R8)(R3), [V3.B16]
+	VLD1.P (R8)(R3), [V4.B16]
+	VLD1.P (R8)(R3), [V5.B16]
+	VLD1.P (R8)(R3), [V6.B16]
+	MOVBU b_Height+33(FP), R9
 loop91:
-	FMOVD 16(R6), F7
-	VLD1.P (R6)(R3), [V8.B16]
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	FMOVD 16(R7), F7
+	VLD1.P (R7)(R3), [V8.B16]
 	VEXT $1, V7.B16, V8.B16, V9.B16
 	VEXT $2, V7.B16, V8.B16, V10.B16
 	VEXT $3, V7.B16, V8.B16, V11.B16
@@ -1836,8 +2003,8 @@ loop91:
 	WORD $0x6e20a187 // umlsl2 v7.8h, v12.16b, v0.16b
 	WORD $0x2f0b8da8 // sqrshrun v8.8b, v13.8h, #5
 	WORD $0x6f0b8ce8 // sqrshrun2 v8.16b, v7.8h, #5
-	FMOVD 16(R6), F7
-	VLD1.P (R6)(R3), [V9.B16]
+	FMOVD 16(R7), F7
+	VLD1.P (R7)(R3), [V9.B16]
 	VEXT $1, V7.B16, V9.B16, V10.B16
 	VEXT $2, V7.B16, V9.B16, V11.B16
 	VEXT $3, V7.B16, V9.B16, V12.B16
@@ -1855,7 +2022,7 @@ loop91:
 	WORD $0x6e20a1a7 // umlsl2 v7.8h, v13.16b, v0.16b
 	WORD $0x2f0b8dc9 // sqrshrun v9.8b, v14.8h, #5
 	WORD $0x6f0b8ce9 // sqrshrun2 v9.16b, v7.8h, #5
-	VLD1.P (R7)(R3), [V7.B16]
+	VLD1.P (R8)(R3), [V7.B16]
 	WORD $0x2e27004a // uaddl v10.8h, v2.8b, v7.8b
 	WORD $0x2e21808a // umlal v10.8h, v4.8b, v1.8b
 	WORD $0x2e2180aa // umlal v10.8h, v5.8b, v1.8b
@@ -1868,7 +2035,7 @@ loop91:
 	WORD $0x6e20a0cb // umlsl2 v11.8h, v6.16b, v0.16b
 	WORD $0x2f0b8d4a // sqrshrun v10.8b, v10.8h, #5
 	WORD $0x6f0b8d6a // sqrshrun2 v10.16b, v11.8h, #5
-	VLD1.P (R7)(R3), [V11.B16]
+	VLD1.P (R8)(R3), [V11.B16]
 	WORD $0x2e2b006c // uaddl v12.8h, v3.8b, v11.8b
 	WORD $0x2e2180ac // umlal v12.8h, v5.8b, v1.8b
 	WORD $0x2e2180cc // umlal v12.8h, v6.8b, v1.8b
@@ -1889,39 +2056,48 @@ loop91:
 	WORD $0x6e2a1507 // urhadd v7.16b, v8.16b, v10.16b
 	WORD $0x6e2c1528 // urhadd v8.16b, v9.16b, v12.16b
 	CBZ R5, skip92
-	ADD $0, R0, R9
-	VLD1.P (R9)(R1), [V9.B16]
+	ADD $0, R0, R10
+	VLD1.P (R10)(R1), [V9.B16]
 	WORD $0x6e2914e9 // urhadd v9.16b, v7.16b, v9.16b
 	VMOV V9.B16, V7.B16
-	VLD1.P (R9)(R1), [V9.B16]
+	VLD1.P (R10)(R1), [V9.B16]
 	WORD $0x6e291509 // urhadd v9.16b, v8.16b, v9.16b
 	VMOV V9.B16, V8.B16
 skip92:
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V7.B16], (R0)(R1)
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V8.B16], (R0)(R1)
-	SUBS $2, R8
+	SUBS $2, R9
 	BGT loop91
 	B done89
 skip90:
 	ADD $0, R2, R6
-	MOVBU b_FracY+35(FP), R7
-	UBFX $1, R7, $1, R7
+	MOVD $2, R7
 	MADD R3, R6, R7, R6
-	ADD $-2, R6, R6
-	MOVBU b_FracX+34(FP), R7
-	UBFX $1, R7, $1, R7
-	ADD R7, R2
+	ADD $0, R2, R7
+	MOVBU b_FracY+35(FP), R8
+	UBFX $1, R8, $1, R8
+	MADD R3, R7, R8, R7
+	ADD $-2, R7, R7
+	MOVBU b_FracX+34(FP), R8
+	UBFX $1, R8, $1, R8
+	ADD R8, R2
 	ADD $0, R2, R2
-	MOVD $-2, R7
-	MADD R3, R2, R7, R2
+	MOVD $-2, R8
+	MADD R3, R2, R8, R2
 	VLD1.P (R2)(R3), [V2.B8]
 	VLD1.P (R2)(R3), [V3.B8]
 	VLD1.P (R2)(R3), [V4.B8]
 	VLD1.P (R2)(R3), [V5.B8]
 	VLD1.P (R2)(R3), [V6.B8]
-	MOVBU b_Height+33(FP), R7
+	MOVBU b_Height+33(FP), R8
 loop93:
-	VLD1.P (R6)(R3), [V7.B16]
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	PRFM 64(R6), PLDL1KEEP
+	ADD R3, R6
+	VLD1.P (R7)(R3), [V7.B16]
 	VEXT $1, V7.B16, V7.B16, V8.B16
 	VEXT $2, V7.B16, V7.B16, V9.B16
 	VEXT $3, V7.B16, V7.B16, V10.B16
@@ -1933,7 +2109,7 @@ loop93:
 	WORD $0x2e20a107 // umlsl v7.8h, v8.8b, v0.8b
 	WORD $0x2e20a167 // umlsl v7.8h, v11.8b, v0.8b
 	WORD $0x2f0b8ce7 // sqrshrun v7.8b, v7.8h, #5
-	VLD1.P (R6)(R3), [V8.B16]
+	VLD1.P (R7)(R3), [V8.B16]
 	VEXT $1, V8.B16, V8.B16, V9.B16
 	VEXT $2, V8.B16, V8.B16, V10.B16
 	VEXT $3, V8.B16, V8.B16, V11.B16
@@ -1969,31 +2145,35 @@ loop93:
 	CMP $4, R4
 	BNE skip95
 	CBZ R5, skip96
-	ADD $0, R0, R8
-	VLD1R.P (R8)(R1), [V9.S4]
+	ADD $0, R0, R9
+	VLD1R.P (R9)(R1), [V9.S4]
 	WORD $0x2e2914e9 // urhadd v9.8b, v7.8b, v9.8b
 	VMOV V9.B16, V7.B16
-	VLD1R.P (R8)(R1), [V9.S4]
+	VLD1R.P (R9)(R1), [V9.S4]
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip96:
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P V7.S[0], (R0)(R1)
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P V8.S[0], (R0)(R1)
 	B done94
 skip95:
 	CBZ R5, skip97
-	ADD $0, R0, R8
-	VLD1.P (R8)(R1), [V9.B8]
+	ADD $0, R0, R9
+	VLD1.P (R9)(R1), [V9.B8]
 	WORD $0x2e2914e9 // urhadd v9.8b, v7.8b, v9.8b
 	VMOV V9.B16, V7.B16
-	VLD1.P (R8)(R1), [V9.B8]
+	VLD1.P (R9)(R1), [V9.B8]
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip97:
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V7.B8], (R0)(R1)
+	PRFM 64(R0), PLDL1KEEP
 	VST1.P [V8.B8], (R0)(R1)
 done94:
-	SUBS $2, R7
+	SUBS $2, R8
 	BGT loop93
 done89:
 done78:
@@ -2021,8 +2201,10 @@ TEXT ·predictChromaAsm(SB), NOSPLIT, $0-37
 	MOVBU average+36(FP), R4
 	ADD R1>>1, R0, R5
 	ADD R3>>1, R2, R6
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F2
 	VLD1.P (R0)(R1), [V5.B8]
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F6
 	VLD1.P (R5)(R1), [V7.B8]
 	MOVBU b_Width+32(FP), R7
@@ -2030,8 +2212,10 @@ TEXT ·predictChromaAsm(SB), NOSPLIT, $0-37
 	BNE skip2
 	MOVBU b_Height+33(FP), R8
 loop3:
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F8
 	VLD1.P (R0)(R1), [V9.B8]
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F10
 	VLD1.P (R0)(R1), [V11.B8]
 	WORD $0x2e24c0ac // umull v12.8h, v5.8b, v4.8b
@@ -2055,10 +2239,14 @@ loop3:
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip4:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V12.B8], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P [V8.B8], (R2)(R3)
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F8
 	VLD1.P (R5)(R1), [V9.B8]
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F10
 	VLD1.P (R5)(R1), [V11.B8]
 	WORD $0x2e24c0ec // umull v12.8h, v7.8b, v4.8b
@@ -2082,7 +2270,9 @@ skip4:
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip5:
+	PRFM 64(R6), PLDL1KEEP
 	VST1.P [V12.B8], (R6)(R3)
+	PRFM 64(R6), PLDL1KEEP
 	VST1.P [V8.B8], (R6)(R3)
 	SUBS $2, R8
 	BGT loop3
@@ -2092,8 +2282,10 @@ skip2:
 	BNE skip7
 	MOVBU b_Height+33(FP), R7
 loop8:
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F8
 	VLD1.P (R0)(R1), [V9.B8]
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F10
 	VLD1.P (R0)(R1), [V11.B8]
 	WORD $0x2e24c0ac // umull v12.8h, v5.8b, v4.8b
@@ -2117,10 +2309,14 @@ loop8:
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip9:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V12.S[0], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V8.S[0], (R2)(R3)
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F8
 	VLD1.P (R5)(R1), [V9.B8]
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F10
 	VLD1.P (R5)(R1), [V11.B8]
 	WORD $0x2e24c0ec // umull v12.8h, v7.8b, v4.8b
@@ -2144,7 +2340,9 @@ skip9:
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip10:
+	PRFM 64(R6), PLDL1KEEP
 	VST1.P V12.S[0], (R6)(R3)
+	PRFM 64(R6), PLDL1KEEP
 	VST1.P V8.S[0], (R6)(R3)
 	SUBS $2, R7
 	BGT loop8
@@ -2152,8 +2350,10 @@ skip10:
 skip7:
 	MOVBU b_Height+33(FP), R7
 loop11:
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F8
 	VLD1.P (R0)(R1), [V9.B8]
+	PRFM 64(R0), PLDL1KEEP
 	FMOVD 1(R0), F10
 	VLD1.P (R0)(R1), [V11.B8]
 	WORD $0x2e24c0ac // umull v12.8h, v5.8b, v4.8b
@@ -2177,10 +2377,14 @@ loop11:
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip12:
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V12.H[0], (R2)(R3)
+	PRFM 64(R2), PLDL1KEEP
 	VST1.P V8.H[0], (R2)(R3)
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F8
 	VLD1.P (R5)(R1), [V9.B8]
+	PRFM 64(R5), PLDL1KEEP
 	FMOVD 1(R5), F10
 	VLD1.P (R5)(R1), [V11.B8]
 	WORD $0x2e24c0ec // umull v12.8h, v7.8b, v4.8b
@@ -2204,7 +2408,9 @@ skip12:
 	WORD $0x2e291509 // urhadd v9.8b, v8.8b, v9.8b
 	VMOV V9.B16, V8.B16
 skip13:
+	PRFM 64(R6), PLDL1KEEP
 	VST1.P V12.H[0], (R6)(R3)
+	PRFM 64(R6), PLDL1KEEP
 	VST1.P V8.H[0], (R6)(R3)
 	SUBS $2, R7
 	BGT loop11
@@ -2335,6 +2541,56 @@ loop10:
 	BGT loop10
 done7:
 done4:
+done1:
+	RET
+
+TEXT ·fillPlaneAsm(SB), NOSPLIT, $0-30
+	MOVD dst+0(FP), R0
+	MOVD dstStride+8(FP), R1
+	MOVD n+16(FP), R2
+	MOVHU dx+26(FP), R3
+	VDUP R3, V0.H8
+	MOVHU dy+28(FP), R3
+	VDUP R3, V1.H8
+	CMP $16, R2
+	BNE skip2
+	VMOVQ $0x0706050403020100, $0x0f0e0d0c0b0a0908, V2
+	WORD $0x2f08a442 // uxtl v2.8h, v2.8b
+	WORD $0x4e609c42 // mul v2.8h, v2.8h, v0.8h
+	MOVHU origin+24(FP), R3
+	VDUP R3, V3.H8
+	WORD $0x4e638442 // add v2.8h, v2.8h, v3.8h
+	VMOVQ $0x0f0e0d0c0b0a0908, $0x1716151413121110, V3
+	WORD $0x2f08a463 // uxtl v3.8h, v3.8b
+	WORD $0x4e609c63 // mul v3.8h, v3.8h, v0.8h
+	MOVHU origin+24(FP), R3
+	VDUP R3, V4.H8
+	WORD $0x4e648463 // add v3.8h, v3.8h, v4.8h
+loop3:
+	WORD $0x2f0b8444 // sqshrun v4.8b, v2.8h, #5
+	WORD $0x6f0b8464 // sqshrun2 v4.16b, v3.8h, #5
+	VST1.P [V4.B16], (R0)(R1)
+	WORD $0x4e618444 // add v4.8h, v2.8h, v1.8h
+	VMOV V4.B16, V2.B16
+	WORD $0x4e618464 // add v4.8h, v3.8h, v1.8h
+	VMOV V4.B16, V3.B16
+	SUBS $1, R2
+	BGT loop3
+	B done1
+skip2:
+	VMOVQ $0x0706050403020100, $0x0f0e0d0c0b0a0908, V2
+	WORD $0x2f08a442 // uxtl v2.8h, v2.8b
+	WORD $0x4e609c40 // mul v0.8h, v2.8h, v0.8h
+	MOVHU origin+24(FP), R3
+	VDUP R3, V2.H8
+	WORD $0x4e628400 // add v0.8h, v0.8h, v2.8h
+loop4:
+	WORD $0x2f0b8402 // sqshrun v2.8b, v0.8h, #5
+	VST1.P [V2.B8], (R0)(R1)
+	WORD $0x4e618402 // add v2.8h, v0.8h, v1.8h
+	VMOV V2.B16, V0.B16
+	SUBS $1, R2
+	BGT loop4
 done1:
 	RET
 

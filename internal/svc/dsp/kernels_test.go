@@ -27,6 +27,10 @@ var kernels = []struct {
 		w.B = 0
 		return func(m *memory) uint8 { Weigh(&m.dst, m.at, &m.dst, m.at, width, height, w); return 0 }
 	}},
+	{"FillPlane", func(d dice) call {
+		n, origin, dx, dy := d.side(8, 2), d.between(-4000, 12000), d.between(-1400, 1400), d.between(-1400, 1400)
+		return func(m *memory) uint8 { fillPlane(&m.dst, m.at, n, int16(origin), int16(dx), int16(dy)); return 0 }
+	}},
 	{"Add4x4", func(d dice) call {
 		block := d.between(0, 3)
 		return func(m *memory) uint8 { Add4x4(&m.dst, m.at, m.coeffs, block); return 0 }

@@ -14,6 +14,8 @@ func weigh(dst *Surface, at int, src *Surface, from, width, height int, w *Weigh
 	weighGo(dst, at, src, from, width, height, w)
 }
 
+func fillPlane(s *Surface, at, n int, origin, dx, dy int16) { fillPlaneGo(s, at, n, origin, dx, dy) }
+
 func add4x4(dst *Surface, at int, c *Coeffs, block int)  { add4x4Go(dst, at, c, block) }
 func addFour4x4(dst *Surface, at int, c *Coeffs) uint8   { return addFour4x4Go(dst, at, c) }
 func add8x8(dst *Surface, at int, c *Coeffs) bool        { return add8x8Go(dst, at, c) }

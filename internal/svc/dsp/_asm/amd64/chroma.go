@@ -27,6 +27,10 @@ func predictChroma() {
 		top := row(0)
 		forWidth(arg("b.Width"), []int{8, 4, 2}, func(width int) {
 			countDown(arg("b.Height"), 2, func() {
+				cb.prefetch(1)
+				cr.prefetch(1)
+				dstCb.prefetch(0)
+				dstCr.prefetch(0)
 				middle, bottom := row(1), row(2)
 				v := packUB(mix(top, middle), mix(middle, bottom))
 				VMOVDQA(bottom, top)

@@ -65,7 +65,12 @@ func strips(name string, f filter) func() {
 
 func predictRows(dst cursor, next func() Op, wide bool) {
 	width, average := arg("b.Width"), arg("average")
+	ahead := cursorArg("src")
+	ahead.down(2) // the macroblocks above have fetched the first rows
 	countDown(arg("b.Height"), 2, func() {
+		ahead.prefetch(0)
+		ahead.down(2)
+		dst.prefetch(0)
 		v := next()
 		if wide {
 			TESTQ(average, average)

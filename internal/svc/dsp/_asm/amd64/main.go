@@ -40,6 +40,7 @@ func kernels() {
 	predictLuma()
 	predictChroma()
 	weigh()
+	fillPlane()
 	transforms()
 	deblock()
 	resampleLuma()

@@ -138,8 +138,7 @@ func resampleResidual() {
 		scratch, x, y := AllocLocal(17*32), axisArg("x"), axisArg("y")
 		otherX, otherY := axisAt(x.offsets.Offset(dsp.Size("Axis"))), axisAt(y.offsets.Offset(dsp.Size("Axis")))
 		order := addB(twice(shiftLeftW(x.withinLane(), U8(1))), pairs(0, 1))
-		columns := vector("columns", func(i int) int { return i / 2 * (1 - i&1) })
-		beforeSplit := greaterW(spread(VPBROADCASTW, arg("splitColumn")), columns)
+		beforeSplit := greaterW(spread(VPBROADCASTW, arg("splitColumn")), columns())
 
 		forWidth(arg("size"), []int{16, 8}, func(size int) {
 			phases, split := to(YMM(), VPMOVZXBW, x.phases), arg("splitRow")

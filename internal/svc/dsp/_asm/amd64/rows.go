@@ -64,6 +64,14 @@ func (c cursor) cr() cursor {
 	return cursor{at, c.stride}
 }
 
+// prefetch asks for the next cache line of two rows, from row y on. The next
+// macroblocks mostly move alike, but processors cannot follow so many rows by
+// themselves. A prefetch is only a hint: it cannot fault, wherever it points.
+func (c cursor) prefetch(y int) {
+	PREFETCHT0(c.row(y).Offset(64))
+	PREFETCHT0(c.row(y + 1).Offset(64))
+}
+
 // twoRows loads 16 bytes of the cursor's row and of the next, from column x on, a lane each.
 func (c cursor) twoRows(x int) Op { return lanes(c.row(0).Offset(x), c.row(1).Offset(x)) }
 

@@ -152,3 +152,6 @@ func words(v int) Mem { return pairs(v, v>>8) }
 func dwords(v int) Mem {
 	return vector(fmt.Sprintf("every%08x", v), func(i int) int { return v >> (i & 3 * 8) })
 }
+
+// columns returns a constant whose words count from 0.
+func columns() Mem { return vector("columns", func(i int) int { return i / 2 * (1 - i&1) }) }

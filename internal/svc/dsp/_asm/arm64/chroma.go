@@ -16,6 +16,7 @@ func predictChroma() {
 		}
 		// A row is its samples, and those one further on.
 		row := func(c cursor) []vec {
+			c.prefetch()
 			next := c.peek(8, 1)
 			return []vec{c.read(8), next}
 		}

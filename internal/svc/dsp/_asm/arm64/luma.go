@@ -37,8 +37,13 @@ func block(name string, f filter) func() {
 		comment(name)
 		dst, src, width, average := cursorArg("dst"), cursorArg("src"), arg("b.Width"), arg("average")
 		predict := func(widths ...int) {
+			ahead := src.moved(0, 2) // the macroblocks above have fetched the first rows
 			next := f(src, widths[len(widths)-1])
 			countDown(arg("b.Height"), 2, func() {
+				for range 2 {
+					ahead.prefetch()
+					emit("ADD %v, %v", ahead.stride, ahead.at)
+				}
 				rows := next()
 				forWidth(width, widths, func(width int) { storePrediction(dst, rows, width, average) })
 			})
@@ -55,6 +60,7 @@ func storePrediction(dst cursor, rows [2]vec, width int, average *register) {
 		}
 	})
 	for _, row := range rows {
+		dst.prefetch()
 		dst.write(width, row, 0)
 	}
 }

@@ -44,6 +44,7 @@ func kernels() {
 	predictLuma()
 	predictChroma()
 	weigh()
+	fillPlane()
 	transforms()
 	deblock()
 	resampleLuma()

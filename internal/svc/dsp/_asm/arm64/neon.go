@@ -43,6 +43,7 @@ var (
 	rshrn      = opcode{"rshrn", 0x0f008c00}.narrow
 	sqrshrn    = opcode{"sqrshrn", 0x0f009c00}.narrow
 	sqrshrun   = opcode{"sqrshrun", 0x2f008c00}.narrow
+	sqshrun    = opcode{"sqshrun", 0x2f008400}.narrow
 )
 
 // encode writes an instruction on the registers d, n and perhaps m.

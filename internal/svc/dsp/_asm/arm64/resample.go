@@ -150,7 +150,7 @@ func residualAcross(scratch *register, size, column int) {
 
 func residualDown(scratch *register, size, column int) {
 	y, dst, sixteen := arg("y"), residualArg("dst").moved(2*column, 0), everyHalfword(16)
-	beforeSplit := cmhi(dup(h8, arg("splitColumn")), uxtl(constant(func(i int) int { return column + i }).low()))
+	beforeSplit := cmhi(dup(h8, arg("splitColumn")), columns(column))
 	forOutputRows(scratch, y, size, func(row func(r, half int) vec) {
 		sixteenths := phase(y, dsp.Size("Axis"))
 		bit(sixteenths.as(b16), phase(y, 0), beforeSplit)

@@ -43,6 +43,11 @@ func store(width int, v vec, base *register, offset int) {
 
 var floatMoves = map[int]string{4: "FMOVS", 8: "FMOVD", 16: "FMOVQ"}
 
+// prefetch asks for the next cache line of the row. The next macroblocks mostly
+// move alike, but processors cannot follow so many rows by themselves. A
+// prefetch is only a hint: it cannot fault, wherever it points.
+func (c cursor) prefetch() { emit("PRFM 64(%v), PLDL1KEEP", c.at) }
+
 // peek reads from the cursor's row.
 func (c cursor) peek(width, x int) vec { return load(width, c.at, x) }
 

@@ -31,6 +31,9 @@ func constant(f func(i int) int) vec {
 	return out
 }
 
+// columns returns 16-bit elements that count up from the first.
+func columns(first int) vec { return uxtl(constant(func(i int) int { return first + i }).low()) }
+
 // onHalves widens a calculation over each half of its operands, which have one shape.
 func onHalves(f func(v []vec) vec, operands ...vec) (out []vec) {
 	for _, half := range operands[0].halves() {
