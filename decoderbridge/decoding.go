@@ -74,7 +74,7 @@ func (b *Bridge) decodeBest(j *job) (Played, error) {
 		case errors.As(err, new(*child.StartError)), j.stretch.over():
 			return Played{}, err
 		default:
-			if damage = fmt.Errorf("layer %d is unusable: %w", j.clip.Layers()-1, err); !j.lower() {
+			if damage = err; !j.lower() {
 				return Played{0, damage}, b.vouchFor(j, e)
 			}
 		}
