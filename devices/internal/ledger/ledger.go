@@ -111,8 +111,11 @@ func (l *Ledger) Settle(reserved, spent int64) {
 	l.reserved -= reserved
 	l.held -= spent
 	l.spent += spent
-	if owed := l.reserved - l.held; owed > 0 && l.amend(func(page *record) { page.Used += owed }) == nil {
-		l.held += owed
+	// Write down what came unasked, or give back what a large cancelled response had drawn.
+	if owed := l.reserved - l.held; owed > 0 || owed < -2*maxBlock {
+		if l.amend(func(page *record) { page.Used = max(page.Used+owed, 0) }) == nil {
+			l.held += owed
+		}
 	}
 }
 

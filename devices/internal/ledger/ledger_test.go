@@ -74,6 +74,15 @@ func TestBytesThatCameUnaskedAreCountedPastTheCap(t *testing.T) {
 	}
 }
 
+func TestALargeCancelledResponseIsNotLeftToBeForfeited(t *testing.T) {
+	dir := t.TempDir()
+	book := open(t, dir, "", 1e9)
+	book.Settle(book.Reserve(500e6), 1234)
+	if stored := used(open(t, dir, "", 1e9)); stored != 1234 {
+		t.Errorf("a crash now would leave %d bytes used", stored)
+	}
+}
+
 func TestRelaysThatShareALedgerShareItsCap(t *testing.T) {
 	const limit = 3_000_000
 	dir, ids := t.TempDir(), map[string]bool{}
