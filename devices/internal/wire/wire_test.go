@@ -77,7 +77,7 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, kind := range version1 {
 			// A peer that never stops sending.
-			peer := &io.LimitedReader{R: io.MultiReader(bytes.NewReader(data), zeros{}), N: 1 << 30}
+			peer := &io.LimitedReader{R: io.MultiReader(bytes.NewReader(data), ones{}), N: 1 << 30}
 			message := blank(kind)
 			err := Read(peer, message)
 			if taken := 1<<30 - peer.N; taken > int64(maxUnknown+headerSize+maxPayload[kind.frameType()]) {
@@ -95,12 +95,9 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
-type zeros struct{}
+type ones struct{}
 
-func (zeros) Read(p []byte) (int, error) {
-	clear(p)
-	return len(p), nil
-}
+func (ones) Read(p []byte) (int, error) { return copy(p, bytes.Repeat([]byte{0xff}, len(p))), nil }
 
 // FuzzBody checks that a stream cut anywhere yields only bytes that were sent, and that any bytes are survived.
 func FuzzBody(f *testing.F) {
