@@ -66,7 +66,7 @@ func bufferBased(s *Scheduler, _ []offer, lowest, highest float64) float64 {
 		}
 	}
 	low, high := s.reach*4/12, s.reach*10/12
-	if inHand >= high {
+	if inHand+tick >= high { // a full buffer is exactly there, give or take a late decision
 		return highest
 	}
 	return lowest + (highest-lowest)*(inHand-low).Seconds()/(high-low).Seconds()

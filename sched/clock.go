@@ -42,6 +42,14 @@ func (s *Scheduler) setClock(c clock) {
 	}
 }
 
+// cursor is the place in the video that is due now, or that playback waits at.
+func (c clock) cursor(now time.Duration) time.Duration {
+	if c.waiting {
+		return c.position
+	}
+	return now - c.anchor
+}
+
 // maySkip reports whether a base layer that will be late is worth nothing.
 func (s *Scheduler) maySkip() bool { return s.mode == Skip && !s.clock.waiting }
 

@@ -17,7 +17,7 @@ func (p *striped) hire(j job, need float64, inTime func(c crew, by float64) bool
 	for i := range p.lanes {
 		n, rest := &p.lanes[i], p.lanes[i+1:]
 		spare += n.left
-		measured = measured && (n.meter.measured || n.silent(p.s.now))
+		measured = measured && (n.meter.trusted() || n.silent(p.s.now))
 		if len(rest) > 0 && rest[0].Priority == n.Priority {
 			continue
 		}

@@ -23,7 +23,8 @@ func (p *striped) placeRung(j job) {
 		}
 	}
 	if j.vital {
-		j.layer = p.quickestRung(c)
+		// Higher rungs have spent the buffer by choice, which is no reason to call for help.
+		j.layer, j.due = p.quickestRung(c), max(j.due, j.slack*rungDue)
 		p.place(j)
 	}
 }

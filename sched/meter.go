@@ -10,6 +10,7 @@ const (
 	assumedRate    = 1e6 / 8
 	assumedLatency = 100 * time.Millisecond
 	assumedFor     = 0.02 // seconds of evidence that the assumption counts as
+	trustedAfter   = 0.3  // seconds of evidence
 
 	memory      = 1.5 // seconds of fetching after which evidence has faded to 1/e
 	forgiveness = 5.0 // the same for seconds of idleness, and evidence of slowness
@@ -53,6 +54,9 @@ func (l *link) observe(now time.Duration, bytes int64) {
 	m.updated = now
 	m.measured = m.measured || bytes > 0
 }
+
+// trusted reports whether the rate rests on enough to call in less preferred links.
+func (m *meter) trusted() bool { return m.measured && m.busy > trustedAfter }
 
 // rate is never zero, so that it can divide.
 func (m *meter) rate() float64 { return max(m.bytes/m.busy, 1) }

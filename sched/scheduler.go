@@ -114,7 +114,7 @@ func (s *Scheduler) Decide(now time.Duration) Decision {
 	s.paceCaps()
 	s.dropUseless()
 	if n := len(s.chunks); n > 0 && s.added > 0 {
-		s.reach = max(s.reach, s.deadline(s.chunks[n-1])-s.now)
+		s.reach = max(s.reach, s.chunks[n-1].Start-s.clock.cursor(s.now))
 	}
 	s.added = 0
 	// The paper's policies know only layers and deadlines.
@@ -135,6 +135,11 @@ func (s *Scheduler) SetMaxLayer(n int) { s.maxLayer = max(n, 0) }
 
 // NoRanges says that the origin sends only whole files. From now on every
 // request runs from 0 to [End].
-func (s *Scheduler) NoRanges() { s.noRanges = true }
+func (s *Scheduler) NoRanges() {
+	s.noRanges = true
+	for _, r := range s.requests {
+		r.To = End
+	}
+}
 
 func (s *Scheduler) advance(now time.Duration) { s.now = max(s.now, now) }

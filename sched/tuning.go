@@ -31,6 +31,7 @@ const (
 	rungReserve   = 0.45 // of the buffer: what a rung must leave, unless it comes faster than it plays
 	rungRise      = 0.2  // of the buffer: how much more a higher rung than the last must leave
 	rungWithin    = 0.5  // of the slack: the most that it may take when the buffer is low
+	rungDue       = 0.6  // of the slack: less preferred links help only a lowest rung that would end later
 	rungKeep      = 0.7  // of the slack: a begun rung that would end later is dropped
 	upgradeWithin = 0.1  // of the slack: a playable rung is replaced by one that would end this soon
 
