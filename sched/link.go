@@ -72,7 +72,7 @@ func (s *Scheduler) SetLink(id LinkID, terms Terms) {
 	if terms.MaxLayer != l.MaxLayer || terms.Priority != l.Priority || (terms.Left == 0) != (l.Left == 0) {
 		s.changes++
 	}
-	l.allowance.change(l.Left, terms.Left)
+	l.changeCap(l.Left, terms.Left)
 	l.Terms = terms
 	slices.SortStableFunc(s.links, func(a, b *link) int { return cmp.Compare(a.Priority, b.Priority) })
 }

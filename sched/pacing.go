@@ -19,7 +19,7 @@ type allowance struct {
 	unpaced float64 // a change to the cap that has yet to be spread
 }
 
-func (a *allowance) change(from, to int64) {
+func (a *allowance) changeCap(from, to int64) {
 	switch {
 	case to == NoCap:
 		*a = allowance{}

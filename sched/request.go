@@ -9,7 +9,7 @@ import (
 // A RequestID names a request. The scheduler never uses one twice.
 type RequestID int64
 
-// End, as [Request.To], asks for the rest of the layer.
+// End is the [Request.To] that asks for the rest of the layer.
 const End = math.MaxInt64
 
 // A Request asks a link for the bytes of a layer from From up to, but not
@@ -142,8 +142,7 @@ func (s *Scheduler) forget(r *request) {
 func (s *Scheduler) dropUseless() {
 	for _, l := range s.links {
 		l.observe(s.now, 0)
-		for i := len(l.requests) - 1; i >= 0; i-- {
-			r := l.requests[i]
+		for _, r := range slices.Backward(l.requests) { // cancelling moves only those after r
 			y := r.layer
 			switch {
 			case s.now-r.heard > giveUpAfter<<min(l.timeouts, 3):

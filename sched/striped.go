@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"slices"
 	"time"
 
 	"groupcast/sched/internal/spans"
@@ -80,8 +81,7 @@ func (p *striped) reviewRequests() {
 	now := p.s.now
 	for _, l := range p.s.links {
 		ends := float64(l.backlog()) / l.meter.rate()
-		for i := len(l.requests) - 1; i >= 0; i-- {
-			r := l.requests[i]
+		for _, r := range slices.Backward(l.requests) { // cancelling moves only those after r
 			r.doubted = r.quiet(now) || ends > max(p.slack(r.layer.chunk)*doubtAt, doubtFloor)
 			// On a silent link, the last request stays to tell when the signal is back.
 			if r.overtaken() && (len(l.requests) > 1 || !r.quiet(now)) {

@@ -64,10 +64,8 @@ func (s setting) Note() string {
 		return ""
 	}
 	note := "The paper's figures are its Table III, from its own traces and video."
-	for _, o := range s {
-		if o.Policy == sim.Ceiling && o.Mean.Rate < highest {
-			note += fmt.Sprintf(" Its %.2f Mbit/s lies above what these traces can carry.", highest)
-		}
+	if slices.ContainsFunc(s, func(o Outcome) bool { return o.Policy == sim.Ceiling && o.Mean.Rate < highest }) {
+		note += fmt.Sprintf(" Its %.2f Mbit/s lies above what these traces can carry.", highest)
 	}
 	return note
 }

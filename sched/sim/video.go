@@ -19,8 +19,8 @@ type Video struct {
 // is left over at the end is dropped, unless it is all there is.
 func (v Video) Recut(chunk time.Duration) Video {
 	recut := Video{Chunk: chunk, Ladder: v.Ladder}
-	for k := range max(v.Length()/chunk, 1) {
-		from, to := k*chunk, (k+1)*chunk
+	for k := range max(int(v.Length()/chunk), 1) {
+		from, to := recut.start(k), recut.start(k+1)
 		sums := make([]float64, v.layers())
 		for i := int(from / v.Chunk); i < len(v.Sizes) && v.start(i) < to; i++ {
 			part := float64(min(to, v.start(i+1))-max(from, v.start(i))) / float64(v.Chunk)
