@@ -4,7 +4,6 @@ import (
 	"context"
 	"net"
 	"net/netip"
-	"time"
 )
 
 // DirectConfig describes a [Direct] link. The zero value reaches public
@@ -31,11 +30,6 @@ type DirectConfig struct {
 
 	// Meter, if set, counts and limits the link's traffic.
 	Meter Meter
-
-	// StallTimeout is how long the origin may take to accept a connection, or
-	// to send the next 8 KiB. Only time spent waiting for it counts. The
-	// default is 10 s.
-	StallTimeout time.Duration
 
 	// Dial, if set, stands in for the system's network, and so for DNS, Uplink
 	// and the check of addresses.

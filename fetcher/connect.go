@@ -14,13 +14,13 @@ import (
 
 // connect gives x a new connection with the given TCP window.
 func (d *Direct) connect(x *exchange, window int) error {
-	ctx, cancel := context.WithTimeout(x.ctx, d.stall)
+	ctx, cancel := context.WithTimeout(x.ctx, stallTimeout)
 	defer cancel()
 	raw, err := d.dial(ctx, x.to.HostPort(), uplink.Options{Permit: d.guard.checkAddress, Window: window, CountDNS: x.claim.spend})
 	if err != nil {
 		return connectError(x.ctx, x.to, err)
 	}
-	socket := &socket{Conn: raw, meter: d.budget.meter, stall: d.stall, window: window}
+	socket := &socket{Conn: raw, meter: d.budget.meter, window: window}
 	socket.begin(x.ctx, x.claim)
 
 	var stream net.Conn = socket

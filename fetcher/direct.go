@@ -1,13 +1,11 @@
 package fetcher
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"net"
-	"time"
 
 	"groupcast/fetcher/internal/address"
 	"groupcast/fetcher/internal/uplink"
@@ -23,7 +21,6 @@ type Direct struct {
 	pool   pool
 	dial   func(ctx context.Context, hostPort string, opts uplink.Options) (net.Conn, error)
 	tls    *tls.Config
-	stall  time.Duration
 }
 
 // NewDirect returns a link, which must be closed after use.
@@ -37,7 +34,6 @@ func NewDirect(cfg DirectConfig) (*Direct, error) {
 		budget: budget{meter: cfg.Meter},
 		dial:   up.Dial,
 		tls:    &tls.Config{NextProtos: []string{"http/1.1"}, ClientSessionCache: tls.NewLRUClientSessionCache(8)},
-		stall:  cmp.Or(cfg.StallTimeout, 10*time.Second),
 	}
 	if cfg.Meter == nil {
 		d.budget.meter = unmetered{}

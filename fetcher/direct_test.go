@@ -109,8 +109,7 @@ func TestACancelEndsTheExchangeAtBothEnds(t *testing.T) {
 				close(hungUp)
 				return false
 			}))
-			link := direct(t, fetcher.DirectConfig{AllowPrivate: true, RootsPEM: origin.RootsPEM, StallTimeout: time.Hour})
-			if _, err := body(ctx, link, fetcher.Request{URL: origin.URL + "/file"}); !errors.Is(err, context.Canceled) {
+			if _, err := body(ctx, linkTo(t, origin, nil), fetcher.Request{URL: origin.URL + "/file"}); !errors.Is(err, context.Canceled) {
 				t.Errorf("got %v", err)
 			}
 			<-hungUp

@@ -10,8 +10,8 @@ import (
 	"groupcast/fetcher/internal/spans"
 )
 
-// MaxDownloadSize bounds one resource, and so the memory of a [Download].
-const MaxDownloadSize = 256 << 20
+// maxDownloadSize bounds one resource, and so the memory of a [Download].
+const maxDownloadSize = 256 << 20
 
 // End stands for the end of a range that is left open.
 const End = math.MaxInt64
@@ -48,7 +48,7 @@ type Progress struct {
 // NewDownload prepares to fetch length bytes at an offset in a file, or all the
 // rest if length is 0. The urls are mirrors, best first.
 func (s *Session) NewDownload(urls []string, offset, length int64, layer int) *Download {
-	return &Download{session: s, urls: urls, offset: offset, length: length, layer: layer, limit: MaxDownloadSize, total: unknown}
+	return &Download{session: s, urls: urls, offset: offset, length: length, layer: layer, limit: maxDownloadSize, total: unknown}
 }
 
 // Fetch gets what is missing of the range [from, to) over one link; to may lie

@@ -169,7 +169,7 @@ func (x *exchange) explain(err error) error {
 	}
 	switch {
 	case socket.stalled():
-		return errorf(Interrupted, "%s stalled for %v", x.to, socket.stall)
+		return errorf(Interrupted, "%s stalled for %v", x.to, stallTimeout)
 	case errors.Is(socket.failure, io.EOF) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return errorf(Interrupted, "%s was cut short by the origin", x.to)
 	case socket.failure != nil:

@@ -10,9 +10,13 @@ import (
 	"groupcast/fetcher/internal/uplink"
 )
 
-// stallBytes must arrive within each stall timeout. Asking for more than one
+// An origin has stallTimeout to accept a connection, and to send each
+// stallBytes; only time spent waiting for it counts. Asking for more than one
 // byte catches an origin that trickles as well as one that is silent.
-const stallBytes = 8 << 10
+const (
+	stallTimeout = 10 * time.Second
+	stallBytes   = 8 << 10
+)
 
 // A socket lies under TLS, where it sees what the carrier sees. It meters
 // every byte, and gives up on a cancelled exchange or a stalled origin. It
@@ -20,7 +24,6 @@ const stallBytes = 8 << 10
 type socket struct {
 	net.Conn
 	meter  Meter
-	stall  time.Duration
 	window int // the most that the origin can send ahead of Read; 0 if nobody minds
 
 	// Of the current exchange:
@@ -82,7 +85,7 @@ func (s *socket) prepare(n int) (int, error) {
 		return 0, err
 	}
 	// A closed connection refuses deadlines, and the read or write will say so better.
-	_ = s.SetDeadline(time.Now().Add(s.stall - s.waited))
+	_ = s.SetDeadline(time.Now().Add(stallTimeout - s.waited))
 	// The context comes second: this deadline may have replaced the one that a cancel set.
 	return n, s.ctx.Err()
 }

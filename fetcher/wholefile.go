@@ -20,7 +20,7 @@ type wholeFile struct {
 	turn chan struct{} // held by the one transfer that is fetching it
 }
 
-// get returns the file at mirror. Of the others, it keeps [MaxDownloadSize] bytes.
+// get returns the file at mirror. Of the others, it keeps maxDownloadSize bytes.
 func (w *wholeFiles) get(s *Session, mirror address.Address, layer int) *wholeFile {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -29,7 +29,7 @@ func (w *wholeFiles) get(s *Session, mirror address.Address, layer int) *wholeFi
 	for i, file := range slices.Backward(w.files) {
 		if file.urls[0] == mirror.URL() {
 			wanted = file
-		} else if size, next := file.position(0); kept+max(size, next) <= MaxDownloadSize && len(w.files)-i < maxRemembered {
+		} else if size, next := file.position(0); kept+max(size, next) <= maxDownloadSize && len(w.files)-i < maxRemembered {
 			kept += max(size, next)
 			continue
 		}

@@ -87,7 +87,7 @@ func TestEveryLayerArrivesWhenTheOrigin(t *testing.T) {
 		{"drops idle connections", these(faulty.DropIdle), 0.05},
 		{"gives each phone another ETag", these(faulty.ETagPerClient), 0.05},
 		{"forbids one phone", these(toPhone("1", faulty.Status(http.StatusForbidden))), 0.05},
-		{"shows one phone a login page", these(toPhone("2", onMedia(loginPage))), 0.05},
+		{"lets in one phone only", these(toPhone("1", loginPage), toPhone("2", loginPage), toPhone("3", loginPage)), 0.05},
 		{"fails now and then", atFirst(6, faulty.Status(http.StatusBadGateway)), 0.05},
 		{"is busy for a second", atFirst(4, faulty.Status(http.StatusServiceUnavailable, "Retry-After", "1")), 0.05},
 	} {

@@ -88,7 +88,7 @@ func TestAttributesAreInheritedOneByOne(t *testing.T) {
 	wantList(t, "chunks", outline(list.Video), []string{"0+2 set-3 set-9", "2+2 set-4 set-10 ?"})
 	low, high := list.Layers()[0], list.Layers()[1]
 	wantList(t, "inits", []string{low.Init.String(), high.Init.String()}, []string{folder + "low.init", folder + "own.init (bytes 0-99)"})
-	wantList(t, "widths", []int{low.Width, high.Width, list.Format().Width}, []int{640, 1280, 1280})
+	wantList(t, "widths", []int{low.Width, high.Width}, []int{640, 1280})
 	wantList(t, "frame rate", []float64{high.FrameRate}, []float64{30000.0 / 1001})
 }
 

@@ -57,9 +57,7 @@ type Layer struct {
 
 	Width, Height int
 	FrameRate     float64
-
-	Lang                 string
-	SampleRate, Channels int
+	Lang          string
 
 	// Init is the initialization segment: the layer's own, else its base's, else nil.
 	Init *Resource

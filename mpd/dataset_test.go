@@ -39,8 +39,9 @@ func TestTheDatasetsManifestsReadAsTheyAre(t *testing.T) {
 	for _, test := range tests {
 		t.Run(filepath.Dir(test.file), func(t *testing.T) {
 			list := mustLoad(t, shared(t, test.file), mpd.Choice{})
-			if list.Chunks() != test.chunks || list.Duration() != test.duration || list.Format().Height != test.height {
-				t.Errorf("got %d chunks in %v, %d high", list.Chunks(), list.Duration(), list.Format().Height)
+			height := slices.MaxFunc(list.Layers(), func(a, b *mpd.Layer) int { return a.Height - b.Height }).Height
+			if list.Chunks() != test.chunks || list.Duration() != test.duration || height != test.height {
+				t.Errorf("got %d chunks in %v, %d high", list.Chunks(), list.Duration(), height)
 			}
 			last, _ := list.Video(list.End() - 1)
 			top := last.Layers[len(last.Layers)-1]

@@ -1,7 +1,6 @@
 package mpd
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -109,31 +108,16 @@ func (p *Playlist) BaseBytes(from, to time.Duration) int64 {
 	return total
 }
 
-// Format is what a decoder and a screen must be ready for.
+// Format is the shape of the video's chunks, over all periods.
 type Format struct {
-	// These are the largest in any period, or 0 if the manifest does not say.
-	Width, Height int
-	FrameRate     float64
-	Layers        int
-
-	Codecs   []string // each once, the first base layer's first
-	MimeType string   // of the first base layer
-	Ladder   bool     // in some period
+	Layers int  // the most in a chunk
+	Ladder bool // in some period
 }
 
 // Format describes the video.
-func (p *Playlist) Format() Format {
-	var f Format
-	seen := map[string]bool{"": true}
+func (p *Playlist) Format() (f Format) {
 	for _, s := range p.video {
-		f.MimeType = cmp.Or(f.MimeType, s.tracks[0].MimeType)
 		f.Layers, f.Ladder = max(f.Layers, len(s.tracks)), f.Ladder || s.ladder
-		for _, t := range s.tracks {
-			f.Width, f.Height, f.FrameRate = max(f.Width, t.Width), max(f.Height, t.Height), max(f.FrameRate, t.FrameRate)
-			if !seen[t.Codecs] {
-				seen[t.Codecs], f.Codecs = true, append(f.Codecs, t.Codecs)
-			}
-		}
 	}
 	return f
 }

@@ -30,7 +30,6 @@ type adaptationSet struct {
 	// standing is 1 for the main role, -1 for a role such as commentary, and otherwise 0.
 	standing int
 	priority uint32
-	channels int
 	// subject is the same for sets that nothing says show different things.
 	subject string
 }
@@ -53,7 +52,6 @@ func newAdaptationSet(element *dash.AdaptationSetType) *adaptationSet {
 		lang:              element.Lang,
 		obstacle:          obstacleIn(&element.RepresentationBaseType),
 		priority:          *cmp.Or(element.SelectionPriority, new(uint32(1))),
-		channels:          channels(element.AudioChannelConfigurations),
 	}
 	if components := element.ContentComponents; len(components) == 1 {
 		set.contentType = cmp.Or(set.contentType, string(components[0].ContentType))
@@ -80,7 +78,7 @@ func newAdaptationSet(element *dash.AdaptationSetType) *adaptationSet {
 }
 
 func newRepresentation(e *dash.RepresentationType, set *adaptationSet) *representation {
-	r := &representation{element: e, set: set, Layer: Layer{
+	return &representation{element: e, set: set, Layer: Layer{
 		ID:        e.Id,
 		Codecs:    cmp.Or(e.Codecs, set.Codecs),
 		MimeType:  cmp.Or(e.MimeType, set.MimeType),
@@ -89,13 +87,7 @@ func newRepresentation(e *dash.RepresentationType, set *adaptationSet) *represen
 		Height:    dimension(cmp.Or(e.Height, set.Height, set.MaxHeight)),
 		FrameRate: frameRate(cmp.Or(string(e.FrameRate), string(set.FrameRate), set.MaxFrameRate)),
 		Lang:      set.lang,
-		Channels:  cmp.Or(channels(e.AudioChannelConfigurations), set.channels),
 	}}
-	if rates := cmp.Or(e.AudioSamplingRate, set.AudioSamplingRate); rates != nil {
-		lowest, _, _ := strings.Cut(string(*rates), " ")
-		r.SampleRate, _ = strconv.Atoi(lowest) // only a hint: the init segment has the last word
-	}
-	return r
 }
 
 // dimension treats a size that no codec allows as not stated.
@@ -113,17 +105,6 @@ func frameRate(text string) float64 {
 	seconds, _ := strconv.ParseFloat(cmp.Or(strings.TrimSpace(denominator), "1"), 64)
 	if rate := frames / seconds; rate > 0 && rate <= 1000 {
 		return rate
-	}
-	return 0
-}
-
-func channels(configurations []*dash.DescriptorType) int {
-	for _, c := range configurations {
-		n, err := strconv.Atoi(c.Value)
-		// Up to 5.1, a CICP configuration's index is its number of channels.
-		if err == nil && n > 0 && (c.SchemeIdUri == dash.AUDIO_CHANNEL_CONFIGURATION_MPEG_DASH || c.SchemeIdUri == dash.AUDIO_CHANNEL_CONFIGURATION_CICP && n <= 6) {
-			return n
-		}
 	}
 	return 0
 }

@@ -45,7 +45,6 @@ type Exchange struct {
 	Target string // as on the request line
 	Header http.Header
 	Time   time.Time
-	Sent   int // bytes of body that the connection has accepted so far
 }
 
 // Start serves files on loopback. The first fault is the nearest to the client.
@@ -126,16 +125,9 @@ func (o *Origin) handler(faults []Fault) http.Handler {
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		o.mu.Lock()
-		i := len(o.exchanges)
-		o.exchanges = append(o.exchanges, Exchange{Client(r), r.Method, r.Host, r.RequestURI, r.Header.Clone(), time.Now(), 0})
+		o.exchanges = append(o.exchanges, Exchange{Client(r), r.Method, r.Host, r.RequestURI, r.Header.Clone(), time.Now()})
 		o.mu.Unlock()
-		serve(&tamperer{ResponseWriter: w, write: func(p []byte) (int, error) {
-			n, err := w.Write(p)
-			o.mu.Lock()
-			defer o.mu.Unlock()
-			o.exchanges[i].Sent += n
-			return n, err
-		}}, r)
+		serve(w, r)
 	})
 }
 

@@ -43,9 +43,8 @@ type Source struct {
 	Live *mpd.Live
 	// Local says that the manifest is a file, and so may name other files.
 	Local bool
-	// Skew is how far a live origin's clock is ahead of this machine's.
-	Skew time.Duration
 
+	skew         time.Duration // how far a live origin's clock is ahead of this machine's
 	presentation *mpd.Presentation
 	get          Getter
 	url          string // where the next version is
@@ -70,7 +69,7 @@ func Load(ctx context.Context, get Getter, address string, options Options) (*So
 		return nil, err
 	}
 	if s.Live != nil {
-		s.Skew = s.measureSkew(ctx, manifest)
+		s.skew = s.measureSkew(ctx, manifest)
 	}
 	return s, ctx.Err()
 }
@@ -94,7 +93,7 @@ func (s *Source) WithVideo(ctx context.Context, video string) (_ *Source, err er
 }
 
 // Now returns the time by the origin's clock.
-func (s *Source) Now() time.Time { return time.Now().Add(s.Skew) }
+func (s *Source) Now() time.Time { return time.Now().Add(s.skew) }
 
 var advice = map[fetcher.Kind]string{
 	fetcher.Missing:   "; check the address",

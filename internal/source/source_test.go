@@ -107,6 +107,16 @@ func TestAManifestLoadsWhenTheOrigin(t *testing.T) {
 	}
 }
 
+func TestAWebPageIsToldFromAManifestThatBeginsWithAComment(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		serve(t, "<!-- by hand -->"+manifest(static, "", templated)).mustLoad("/films/m.mpd")
+		_, err := serve(t, "<html>Top up your plan").load("/films/m.mpd")
+		if wantError(t, err, "HTML page"); fetcher.KindOf(err) != fetcher.Forbidden {
+			t.Errorf("%v is no reason to try another link", err)
+		}
+	})
+}
+
 func TestALostManifestIsNamedAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		start := time.Now()

@@ -1,8 +1,11 @@
 package source
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"net/http"
+	"strings"
 	"time"
 
 	"groupcast/fetcher"
@@ -20,7 +23,16 @@ func Fetch(ctx context.Context, session *fetcher.Session, link fetcher.Link, res
 	if err != nil {
 		return Reply{}, err
 	}
+	// A carrier's notice comes to one link only, so it must not pass for the origin's answer.
+	if isManifest := limit == mpd.MaxManifestSize; isManifest && isWebPage(doc.Data) {
+		return Reply{}, &fetcher.Error{Kind: fetcher.Forbidden, Message: "the answer is an HTML page, not a DASH manifest: a captive portal, a login or the player's own page"}
+	}
 	return Reply{Body: doc.Data, URL: doc.URL, Date: doc.Date}, nil
+}
+
+// isWebPage looks for the root too, since a manifest that begins with a comment sniffs as HTML.
+func isWebPage(data []byte) bool {
+	return strings.HasPrefix(http.DetectContentType(data), "text/html") && !bytes.Contains(data, []byte("MPD"))
 }
 
 // Over returns a Getter that has only one link, and so waits out a passing fault.

@@ -24,12 +24,12 @@ func (a attributes) and(more attributes) attributes {
 
 const (
 	addressing  = "BaseURL SegmentBase SegmentList SegmentTemplate "
-	descriptors = "ContentProtection EssentialProperty AudioChannelConfiguration "
+	descriptors = "ContentProtection EssentialProperty "
 )
 
 var (
 	descriptor   = element{attributes: attributes{"schemeIdUri": verbatim, "value": verbatim}}
-	media        = attributes{"mimeType": keyword, "codecs": label, "width": count, "height": count, "frameRate": label, "audioSamplingRate": label}
+	media        = attributes{"mimeType": keyword, "codecs": label, "width": count, "height": count, "frameRate": label}
 	oneSegment   = attributes{"timescale": count, "presentationTimeOffset": ticks, "indexRange": verbatim}
 	manySegments = oneSegment.and(attributes{"duration": count, "startNumber": count, "endNumber": count})
 	resource     = element{attributes: attributes{"sourceURL": verbatim, "range": verbatim}}
@@ -72,20 +72,19 @@ var schema = map[string]element{
 		attributes: manySegments.and(attributes{"media": verbatim, "initialization": verbatim}),
 		children:   strings.Fields("Initialization SegmentTimeline"),
 	},
-	"SegmentTimeline":           {children: strings.Fields("S Pattern")},
-	"S":                         {attributes: attributes{"t": ticks, "d": ticks, "n": ticks, "r": repeats}},
-	"SegmentURL":                {attributes: attributes{"media": verbatim, "mediaRange": verbatim}},
-	"ContentComponent":          {attributes: attributes{"contentType": keyword, "lang": label}},
-	"Initialization":            resource,
-	"RepresentationIndex":       resource,
-	"BaseURL":                   {text: true},
-	"Location":                  {text: true},
-	"Label":                     {text: true},
-	"Accessibility":             descriptor,
-	"AudioChannelConfiguration": descriptor,
-	"ContentProtection":         descriptor,
-	"EssentialProperty":         descriptor,
-	"Role":                      descriptor,
-	"UTCTiming":                 descriptor,
-	"Viewpoint":                 descriptor,
+	"SegmentTimeline":     {children: strings.Fields("S Pattern")},
+	"S":                   {attributes: attributes{"t": ticks, "d": ticks, "n": ticks, "r": repeats}},
+	"SegmentURL":          {attributes: attributes{"media": verbatim, "mediaRange": verbatim}},
+	"ContentComponent":    {attributes: attributes{"contentType": keyword, "lang": label}},
+	"Initialization":      resource,
+	"RepresentationIndex": resource,
+	"BaseURL":             {text: true},
+	"Location":            {text: true},
+	"Label":               {text: true},
+	"Accessibility":       descriptor,
+	"ContentProtection":   descriptor,
+	"EssentialProperty":   descriptor,
+	"Role":                descriptor,
+	"UTCTiming":           descriptor,
+	"Viewpoint":           descriptor,
 }
