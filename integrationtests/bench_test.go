@@ -48,13 +48,27 @@ func repeatedFactory(b *testing.B, times int) string {
 	return dir
 }
 
-// save returns a finished group, and the Mbit/s of video that it saved from the start of its relays.
-func save(b *testing.B, rates []string, url string) (*group, float64) {
+// saving is the cost of one save.
+type saving struct {
+	mbps           float64 // of video, from the start of the relays
+	gateway, relay float64 // peak MB; of the relays, the largest
+}
+
+func save(b *testing.B, rates []string, url string) (s saving) {
 	b.Helper()
 	g := startGroup(b, rates, "save", url, "--out=out.264")
+	gateway := fixture.WatchMemory(b, g.cmd.Process)
+	var relays []func() float64
+	for _, relay := range g.relays {
+		relays = append(relays, fixture.WatchMemory(b, relay.cmd.Process))
+	}
 	g.exits(0)
 	took := time.Since(g.began)
-	return g, float64(savedBytes(g.finish())) * 8 / 1e6 / took.Seconds()
+	s.mbps, s.gateway = float64(savedBytes(g.finish()))*8/1e6/took.Seconds(), gateway()/1e6
+	for _, relay := range relays {
+		s.relay = max(s.relay, relay()/1e6)
+	}
+	return s
 }
 
 func savedBytes(report gateway.Report) (bytes int64) {
@@ -81,23 +95,21 @@ func aria2(b *testing.B, mirrors ...string) float64 {
 
 // The peer has the easier job: one file, straight from nginx, with no relay or encryption.
 func BenchmarkSaveUnlimited(b *testing.B) {
-	short, long := nginx(b, repeatedFactory(b, 1)), nginx(b, repeatedFactory(b, 10))
+	// The shorter one must be several buffers long, or the heap never reaches its steady size.
+	short, long := nginx(b, repeatedFactory(b, 3)), nginx(b, repeatedFactory(b, 30))
 	var ours, peer, relayPeak, shortPeak, longPeak float64
 	for b.Loop() {
-		g, _ := save(b, unlimited, short+"video.mpd")
-		shortPeak = max(shortPeak, g.peakMemory())
-		g, mbps := save(b, unlimited, long+"video.mpd")
-		ours, peer, longPeak = ours+mbps, peer+aria2(b, long+"all"), max(longPeak, g.peakMemory())
-		for _, relay := range g.relays {
-			relayPeak = max(relayPeak, relay.peakMemory())
-		}
+		shortPeak = max(shortPeak, save(b, unlimited, short+"video.mpd").gateway)
+		s := save(b, unlimited, long+"video.mpd")
+		ours, peer = ours+s.mbps, peer+aria2(b, long+"all")
+		longPeak, relayPeak = max(longPeak, s.gateway), max(relayPeak, s.relay)
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(ours/float64(b.N), "Mbit/s")
 	b.ReportMetric(ours/peer, "x-aria2")
-	b.ReportMetric(relayPeak/1e6, "relay-MB")
-	b.ReportMetric(shortPeak/1e6, "gateway-MB")
-	b.ReportMetric(longPeak/1e6, "gateway-MB-10x-longer")
+	b.ReportMetric(relayPeak, "relay-MB")
+	b.ReportMetric(shortPeak, "gateway-MB")
+	b.ReportMetric(longPeak, "gateway-MB-10x-longer")
 }
 
 // The peer gets a mirror for each relay, held to the same rate.
@@ -113,8 +125,7 @@ func BenchmarkSaveUnequalLinks(b *testing.B) {
 	}
 	var ours, peer float64
 	for b.Loop() {
-		_, mbps := save(b, rates, url)
-		ours, peer = ours+mbps, peer+aria2(b, mirrors...)
+		ours, peer = ours+save(b, rates, url).mbps, peer+aria2(b, mirrors...)
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(100*ours/float64(b.N)/sum, "%-of-links")

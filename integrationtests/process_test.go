@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -125,15 +124,6 @@ func (p *process) report() (report gateway.Report) {
 		p.Fatal(err)
 	}
 	return report
-}
-
-// peakMemory is the most bytes that the process had resident. It must have ended.
-func (p *process) peakMemory() float64 {
-	peak := float64(p.cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
-	if runtime.GOOS != "darwin" {
-		peak *= 1024
-	}
-	return peak
 }
 
 // A group is a gateway and its relays.

@@ -18,6 +18,7 @@ import (
 
 	"groupcast/devices"
 	"groupcast/fetcher"
+	"groupcast/internal/fixture"
 )
 
 // BenchmarkRelays fetches through four relay processes into one hub, for a fixed time.
@@ -77,8 +78,9 @@ func (l relayLoad) measure(b *testing.B, program string) {
 	}
 	ownTime := ownProcessorTime() - before
 	for _, relay := range relays {
-		peak = max(peak, relay.peakMemory(b))
+		memory := fixture.WatchMemory(b, relay.Process)
 		relay.stop()
+		peak = max(peak, memory())
 		relayTime += relay.ProcessState.UserTime() + relay.ProcessState.SystemTime()
 	}
 	b.ReportMetric(0, "ns/op")

@@ -5,8 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -98,11 +96,4 @@ func (c *child) awaitSuccess(tb testing.TB) {
 	if !c.ProcessState.Success() {
 		tb.Fatalf("%s ended with %v", c.Args[1], c.ProcessState)
 	}
-}
-
-// peakMemory returns bytes. The figure that wait gives would include the parent's from before the exec.
-func (c *child) peakMemory(tb testing.TB) float64 {
-	status := fixture.Read(tb, "/proc", strconv.Itoa(c.Process.Pid), "status")
-	kibibytes, _ := strconv.Atoi(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]))
-	return float64(kibibytes << 10)
 }

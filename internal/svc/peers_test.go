@@ -1,15 +1,11 @@
-//go:build unix
-
 package svc_test
 
 import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
-	"syscall"
 	"testing"
 	"time"
 
@@ -29,17 +25,17 @@ func measure(b *testing.B, runs, cores int, program string, args ...string) (bes
 		cmd := exec.CommandContext(b.Context(), program, args...)
 		cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(cores))
 		start := time.Now()
-		if err := cmd.Run(); err != nil {
+		if err := cmd.Start(); err != nil {
+			b.Fatal(err)
+		}
+		peak := fixture.WatchMemory(b, cmd.Process)
+		if err := cmd.Wait(); err != nil {
 			b.Fatalf("%v: %v", cmd, err)
 		}
 		if wall := time.Since(start); best.wall == 0 || wall < best.wall {
 			best.wall = wall
 		}
-		peak := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1e6
-		if runtime.GOOS != "darwin" {
-			peak *= 1024
-		}
-		best.peak = max(best.peak, peak)
+		best.peak = max(best.peak, peak()/1e6)
 	}
 	return best
 }
