@@ -1,6 +1,10 @@
 package sched
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // maxRequests bounds the connections that a link needs. More than two are used
 // only when layers are short beside the link's latency.
@@ -19,7 +23,8 @@ type lane struct {
 // lanes are in order of priority, so each prefix is a set of preferred links.
 type lanes []lane
 
-// survey refills ls from the links that can take requests.
+// survey refills ls from the links that can take requests. Among equals, those
+// that have given least come first, so that links with time to spare share the cost.
 func (ls lanes) survey(s *Scheduler) lanes {
 	ls = ls[:0]
 	for _, l := range s.links {
@@ -34,6 +39,7 @@ func (ls lanes) survey(s *Scheduler) lanes {
 		}
 		ls = append(ls, n)
 	}
+	slices.SortStableFunc(ls, func(a, b lane) int { return cmp.Or(cmp.Compare(a.Priority, b.Priority), cmp.Compare(a.given, b.given)) })
 	return ls
 }
 

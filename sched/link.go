@@ -57,7 +57,8 @@ type link struct {
 	history   history
 	requests  []*request // oldest first
 	restUntil time.Duration
-	timeouts  int // requests in a row that were given up for silence
+	timeouts  int   // requests in a row that were given up for silence
+	given     int64 // bytes; see [lanes.survey]
 }
 
 // SetLink adds a link, or changes its terms. The scheduler counts the bodies
@@ -66,6 +67,9 @@ func (s *Scheduler) SetLink(id LinkID, terms Terms) {
 	l := s.link(id)
 	if l == nil {
 		l = &link{id: id, meter: newMeter()}
+		for _, other := range s.links {
+			l.given = max(l.given, other.given) // a newcomer owes nothing for what it missed
+		}
 		s.links = append(s.links, l)
 	}
 	terms.Left = max(terms.Left, 0)

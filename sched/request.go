@@ -70,6 +70,7 @@ func (s *Scheduler) Progress(now time.Duration, id RequestID, p Progress) {
 	}
 	r.answered = true
 	r.fetched += bytes
+	l.given += bytes
 	r.next = max(r.next, p.Next)
 	if r.next > r.To {
 		r.To = End // the origin ignored the range

@@ -52,6 +52,18 @@ func TestSavingKeepsEveryLinkBusy(t *testing.T) {
 	}
 }
 
+func TestPhonesWithTimeToSpareShareTheCost(t *testing.T) {
+	w := newWorld(t, sched.Config{}, 80*mbit, 40*mbit, 20*mbit, 10*mbit)
+	w.video(sched.Layered, 60, paperLayers...)
+	w.play()
+	const even = 120 * 6.36 * mbit / 4
+	for _, p := range w.phones {
+		if share := float64(p.fetched) / even; share < 0.8 || share > 1.2 {
+			t.Errorf("phone %d fetched %.2f of an even share", p.id, share)
+		}
+	}
+}
+
 func TestNoChunkIsLostWithAPhone(t *testing.T) {
 	for name, mishap := range map[string]func(*world, *phone){
 		"leaves":      (*world).leave,
