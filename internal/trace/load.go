@@ -51,7 +51,7 @@ func Load(path string) ([]*Trace, error) {
 // isClutter reports whether a file is one that lies beside the logs of a dataset.
 func isClutter(name string) bool {
 	name = strings.ToLower(name)
-	for _, prefix := range []string{".", "~$", "readme", "license", "thumbs.db", "desktop.ini"} {
+	for _, prefix := range []string{".", "~$", "readme", "license", "makefile", "thumbs.db", "desktop.ini"} {
 		if strings.HasPrefix(name, prefix) {
 			return true
 		}

@@ -100,6 +100,7 @@ func TestAFolderIsReadInOrderOfName(t *testing.T) {
 	write(t, dir, "b.txt", "0 3\n")
 	write(t, dir, "a.csv", "1000,1000,1000\n2000,2000,2000\n")
 	write(t, dir, "README.md", "Logs of a bus.\n")
+	write(t, dir, "Makefile.am", "dist_data = b.txt\n")
 	write(t, dir, ".DS_Store", "\x00")
 	traces, err := Load(dir)
 	var rates []float64
