@@ -85,7 +85,7 @@ exec `+fixture.Program(t, "ffmpeg")+` -v quiet -i "$1" -vsync 0 -f rawvideo -y "
 }
 
 func TestJSVMSurvivesTheDatasetsDamagedChunk(t *testing.T) {
-	long(t)
+	fixture.OnlyIfLong(t)
 	needs(t, DecoderJSVM)
 	pictures := save(t, Config{Decoder: DecoderJSVM, Video: factory.track(3)}, ".yuv", factory.chunk(t, 26, 3))
 	if got, want := fixture.MD5(pictures), factory.expected(t, 26, 2).YUVMD5; got != want {

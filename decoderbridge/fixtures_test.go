@@ -68,7 +68,7 @@ func (p presentation) expected(tb testing.TB, index, layers int) fixture.Expecte
 	})]
 }
 
-func open(t *testing.T, cfg Config) *Bridge {
+func open(t testing.TB, cfg Config) *Bridge {
 	t.Helper()
 	b, err := Open(t.Context(), cfg)
 	if err != nil {
@@ -78,7 +78,7 @@ func open(t *testing.T, cfg Config) *Bridge {
 	return b
 }
 
-func play(t *testing.T, b *Bridge, c Chunk) Played {
+func play(t testing.TB, b *Bridge, c Chunk) Played {
 	t.Helper()
 	played, err := b.Play(t.Context(), c)
 	if err != nil {
@@ -87,7 +87,7 @@ func play(t *testing.T, b *Bridge, c Chunk) Played {
 	return played
 }
 
-func drain(t *testing.T, b *Bridge) {
+func drain(t testing.TB, b *Bridge) {
 	t.Helper()
 	if err := b.Drain(t.Context()); err != nil {
 		t.Fatal(err)
@@ -158,12 +158,5 @@ func wantEmpty(t *testing.T, dir string) {
 	t.Helper()
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
-	}
-}
-
-// long skips a test that takes many seconds, unless it is asked for.
-func long(t *testing.T) {
-	if testing.Short() || os.Getenv("GROUPCAST_LONG") == "" {
-		t.Skip("slow: set GROUPCAST_LONG=1, without -short")
 	}
 }

@@ -33,7 +33,7 @@ var (
 	vp9Opus  = coding{"VP9", "vp09.00.10.08", "libvpx-vp9 -deadline realtime -cpu-used 8", "libopus", "webm"}
 )
 
-func ffmpeg(t *testing.T, input []byte, args ...string) []byte {
+func ffmpeg(t testing.TB, input []byte, args ...string) []byte {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), fixture.Program(t, "ffmpeg"), append([]string{"-v", "error"}, args...)...)
 	var complaints bytes.Buffer
@@ -48,7 +48,7 @@ func ffmpeg(t *testing.T, input []byte, args ...string) []byte {
 }
 
 // newLadder codes two of ffmpeg's sources, whose pictures are 160×96 at 25 a second.
-func newLadder(t *testing.T, c coding, chunks int, pictures, sound string) ladder {
+func newLadder(t testing.TB, c coding, chunks int, pictures, sound string) ladder {
 	l := ladder{t.TempDir(), Track{Ladder: true, Layers: []Format{{c.codecs, 80, 48, 25, 1e5}, {c.codecs, 160, 96, 25, 2e5}}}}
 	ffmpeg(t, nil, slices.Concat(
 		[]string{"-f", "lavfi", "-i", pictures, "-f", "lavfi", "-i", sound, "-t", fmt.Sprint(2 * chunks)},
@@ -59,7 +59,7 @@ func newLadder(t *testing.T, c coding, chunks int, pictures, sound string) ladde
 	return l
 }
 
-func (l ladder) chunk(t *testing.T, index, stream int) Chunk {
+func (l ladder) chunk(t testing.TB, index, stream int) Chunk {
 	layer := Layer{Init: fixture.Read(t, l.dir, fmt.Sprint(stream, "-init")), Data: fixture.Read(t, l.dir, fmt.Sprint(stream, "-", index+1))}
 	if stream != soundStream {
 		layer.Format = l.track.Layers[stream]

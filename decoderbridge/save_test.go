@@ -69,7 +69,7 @@ func TestEveryDecoderGivesTheReferencePictures(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(c.decoder, "/", c.stem, "/", c.layers), func(t *testing.T) {
 			if c.long {
-				long(t)
+				fixture.OnlyIfLong(t)
 			}
 			needs(t, c.decoder)
 			watchTemp(t)

@@ -22,7 +22,7 @@ var mishaps = []string{"start", "skip", "stall", "layer change", "pause", "seek"
 
 // playMishaps plays six chunks that flash, one after each of the mishaps, and
 // a skipped one that only beeps. It needs a ladder of nine chunks.
-func playMishaps(t *testing.T, cfg Config, l ladder) {
+func playMishaps(t testing.TB, cfg Config, l ladder) {
 	cfg.RealTime, cfg.Video, cfg.Sound = true, l.track, true
 	b := open(t, cfg)
 	showAt := time.Now().Add(3 * time.Second)
@@ -63,7 +63,7 @@ func playMishaps(t *testing.T, cfg Config, l ladder) {
 }
 
 // offsets returns how much later than each flash its beep came.
-func offsets(t *testing.T, flashes, beeps []time.Duration) []time.Duration {
+func offsets(t testing.TB, flashes, beeps []time.Duration) []time.Duration {
 	t.Helper()
 	if len(flashes) != len(mishaps) || len(beeps) != len(mishaps)+1 {
 		t.Fatalf("flashes at %v and beeps at %v; want %d, and a beep more for the skip", flashes, beeps, len(mishaps))

@@ -5,7 +5,6 @@ package integrationtests
 import (
 	"crypto/md5"
 	"encoding/hex"
-	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -18,8 +17,6 @@ import (
 	"groupcast/gateway"
 	"groupcast/internal/fixture"
 )
-
-var whole = flag.Bool("whole", false, "decode and play all of each video, not only its start")
 
 // A presentation is one of the shared videos, served by nginx.
 type presentation struct {
@@ -90,7 +87,7 @@ func TestSaveGivesTheReferencePictures(t *testing.T) {
 				video := serveShared(t, manifest)
 				for top := range video.ids {
 					args := []string{"save", video.url, "--out=out.yuv", "--decoder=" + decoder, "--max-layer=" + strconv.Itoa(top)}
-					if !*whole {
+					if !fixture.Long() {
 						args = append(args, "--for=2s")
 					}
 					g := startGroup(t, unlimited, args...)
@@ -130,7 +127,7 @@ func TestPlayOutlivesAKilledRelay(t *testing.T) {
 	}
 	t.Parallel()
 	video, length := serveShared(t, factory), 20*time.Second
-	if *whole {
+	if fixture.Long() {
 		length = 54 * time.Second
 	}
 	g := startGroup(t, []string{"2Mbit", "2Mbit", "3Mbit", "3Mbit"},

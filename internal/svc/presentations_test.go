@@ -2,7 +2,6 @@ package svc_test
 
 import (
 	"bytes"
-	"flag"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -13,8 +12,6 @@ import (
 	"groupcast/internal/svc"
 	"groupcast/internal/svc/bitstream"
 )
-
-var everyChunk = flag.Bool("every-chunk", false, "check all 27 chunks of factory, not only the first, the middle and the last")
 
 // presentation is a folder with a file for each chunk and layer.
 type presentation struct {
@@ -84,7 +81,7 @@ func representation(tb testing.TB, row fixture.Expected) int {
 
 // checkChunks gives every row to one decoder, so that its top layer changes from chunk to chunk, as in playback.
 func checkChunks(t *testing.T, rows []fixture.Expected, merge func(chunk, id int) []byte) {
-	if len(rows) > 40 && !*everyChunk {
+	if len(rows) > 40 && !fixture.Long() {
 		rows = slices.DeleteFunc(rows, func(row fixture.Expected) bool { return row.Chunk%13 != 0 })
 	}
 	decoders := []*svc.Decoder{svc.NewDecoder(svc.Options{Threads: 1}), svc.NewDecoder(svc.Options{Threads: 2}), svc.NewDecoder(svc.Options{Threads: 5})}

@@ -24,7 +24,7 @@ func mp4box(t *testing.T, dir string, args ...string) {
 }
 
 func TestMP4BoxPresentationsMergeBack(t *testing.T) {
-	if os.Getenv(longVariable) != "" {
+	if fixture.Long() {
 		eachVector(t, checkMP4Box)
 		return
 	}

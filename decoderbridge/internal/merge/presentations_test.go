@@ -12,9 +12,6 @@ import (
 	"groupcast/internal/fixture"
 )
 
-// longVariable turns on the cases that take minutes.
-const longVariable = "GROUPCAST_LONG"
-
 // presentation is a folder in the dataset's layout, with an expected.tsv.
 type presentation struct {
 	shared       string // under ../shared/svc; empty for the demo
@@ -144,8 +141,8 @@ func TestJSVMDecodesTheSequences(t *testing.T) {
 		long bool
 	}{{demo, 1, false}, {cif, 0, false}, {cif, 3, true}, {cif, 4, true}, {temporal, 4, true}, {bunny, 1, true}, {factory, 107, true}} {
 		t.Run(fmt.Sprint(c.stem, "/", c.row), func(t *testing.T) {
-			if testing.Short() || c.long && os.Getenv(longVariable) == "" {
-				t.Skip("slow: set " + longVariable + "=1, without -short")
+			if testing.Short() || c.long {
+				fixture.OnlyIfLong(t)
 			}
 			row := fixture.ReadExpected(t, c.dir(t))[c.row]
 			if got := fixture.MD5(jsvm(t, mergeWhole(t, c.layers(t, row)).Sequences()...)); got != row.YUVMD5 {

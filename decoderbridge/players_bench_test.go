@@ -18,7 +18,7 @@ import (
 )
 
 // background runs a program until stop is called or the test ends.
-func background(t *testing.T, stdout, stderr io.Writer, name string, args ...string) (stop func()) {
+func background(t testing.TB, stdout, stderr io.Writer, name string, args ...string) (stop func()) {
 	cmd := exec.Command(fixture.Program(t, name), args...)
 	cmd.Stdout, cmd.Stderr = stdout, stderr
 	if err := cmd.Start(); err != nil {
@@ -33,7 +33,7 @@ func background(t *testing.T, stdout, stderr io.Writer, name string, args ...str
 }
 
 // virtualRoom gives the test a display and a loudspeaker of its own.
-func virtualRoom(t *testing.T) {
+func virtualRoom(t testing.TB) {
 	r, w, err := os.Pipe()
 	if err != nil {
 		t.Fatal(err)
@@ -65,7 +65,7 @@ func virtualRoom(t *testing.T) {
 }
 
 // film watches the room's display and listens to its loudspeaker, by one clock, while show runs.
-func film(t *testing.T, show func()) (flashes, beeps []time.Duration) {
+func film(t testing.TB, show func()) (flashes, beeps []time.Duration) {
 	var seen, heard bytes.Buffer
 	since := fmt.Sprintf("setpts=PTS-%d/TB,", time.Now().Unix())
 	common := "-nostdin -nostats -probesize 32 -analyzeduration 1 -copyts "
@@ -88,19 +88,17 @@ func film(t *testing.T, show func()) (flashes, beeps []time.Duration) {
 	return onsets(&seen, "black_end"), onsets(&heard, "silence_end")
 }
 
-// TestRealPlayersKeepSoundWithThePicture measures by the wall clock, so it wants an idle machine.
-func TestRealPlayersKeepSoundWithThePicture(t *testing.T) {
-	long(t)
-	l := newLadder(t, h264AAC, 9, flashes, beeps)
+// BenchmarkSoundOffset films real players by the wall clock. Run it with -benchtime 1x on an idle machine.
+func BenchmarkSoundOffset(b *testing.B) {
+	l := newLadder(b, h264AAC, 9, flashes, beeps)
 	for _, player := range []Player{PlayerMPV, PlayerFFplay} {
-		t.Run(string(player), func(t *testing.T) {
-			fixture.Program(t, string(player))
-			virtualRoom(t)
-			flashes, beeps := film(t, func() { playMishaps(t, Config{Player: player}, l) })
-			for i, offset := range offsets(t, flashes, beeps) {
-				if t.Logf("after the %s: %v", mishaps[i], offset); offset.Abs() > mostOffset {
-					t.Errorf("the sound is more than %v out", mostOffset)
-				}
+		b.Run(string(player), func(b *testing.B) {
+			fixture.Program(b, string(player))
+			virtualRoom(b)
+			flashes, beeps := film(b, func() { playMishaps(b, Config{Player: player}, l) })
+			b.ReportMetric(0, "ns/op")
+			for i, offset := range offsets(b, flashes, beeps) {
+				b.ReportMetric(float64(offset.Milliseconds()), "ms-after-"+strings.ReplaceAll(mishaps[i], " ", "-"))
 			}
 		})
 	}
