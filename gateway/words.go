@@ -22,7 +22,7 @@ func (p *Playback) state(now time.Duration) (State, string) {
 		return Waiting, "Waiting for the screen"
 	case p.controls.paused && p.phase != draining:
 		return Paused, "Paused"
-	case p.phase != draining && p.offline() && p.starving():
+	case p.phase != draining && p.offline() && p.starving(now):
 		return Offline, p.whyOffline()
 	case p.phase == loading:
 		return Loading, "Reading the manifest"
@@ -38,12 +38,16 @@ func (p *Playback) state(now time.Duration) (State, string) {
 }
 
 // starving reports whether the playback cannot go on with what it has.
-func (p *Playback) starving() bool {
+func (p *Playback) starving(now time.Duration) bool {
 	if p.phase != running || p.clock.hold != noHold {
 		return true
 	}
 	next, rows := p.window.video.head(), p.tally.rows
-	return (next == nil || next.whole() == 0) && len(rows) > 0 && rows[len(rows)-1].Layers == 0
+	if next != nil && next.whole() > 0 || len(rows) == 0 {
+		return false
+	}
+	// A live manifest that cannot be refreshed lists nothing to skip.
+	return rows[len(rows)-1].Layers == 0 || p.clock.cursor(now) > p.clock.handedTo
 }
 
 func (p *Playback) whyOffline() string {
