@@ -20,6 +20,17 @@ import (
 	"groupcast/internal/fixture"
 )
 
+// factoryFiles returns the factory video's segments, by chunk and layer.
+func factoryFiles(b *testing.B) [][][]byte {
+	chunks := make([][][]byte, 27)
+	for i := range chunks {
+		for layer := range 4 {
+			chunks[i] = append(chunks[i], fixture.Read(b, fixture.Shared(b, "svc/factory"), fmt.Sprintf("factory-I-720p.seg%d-L%d.svc", i+1, layer)))
+		}
+	}
+	return chunks
+}
+
 // repeatedFactory is a folder with a manifest of the factory video so many
 // times over, and with all of those bytes in one file for a downloader.
 func repeatedFactory(b *testing.B, times int) string {
@@ -30,12 +41,7 @@ func repeatedFactory(b *testing.B, times int) string {
 	head = strings.NewReplacer("PT55.792S", fmt.Sprintf("PT%dS", 54*times), "./", "media/").Replace(head)
 	manifest := head + strings.Repeat(`<Period duration="PT54S">`+period+"</Period>", times) + tail
 
-	var all []byte
-	for chunk := 1; chunk <= 27; chunk++ {
-		for layer := range 4 {
-			all = append(all, fixture.Read(b, source, fmt.Sprintf("factory-I-720p.seg%d-L%d.svc", chunk, layer))...)
-		}
-	}
+	all := slices.Concat(slices.Concat(factoryFiles(b)...)...)
 	for _, err := range []error{
 		os.Symlink(source, filepath.Join(dir, "media")),
 		os.WriteFile(filepath.Join(dir, "video.mpd"), []byte(manifest), 0o600),

@@ -1,0 +1,68 @@
+//go:build unix
+
+package integrationtests
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"groupcast/internal/fixture"
+)
+
+// factorySizes is a CSV for simulate of the factory video so many times over.
+func factorySizes(b *testing.B, times int) string {
+	var rows strings.Builder
+	for _, chunk := range factoryFiles(b) {
+		for _, layer := range chunk {
+			fmt.Fprintf(&rows, "%d,", len(layer))
+		}
+		rows.WriteString("\n")
+	}
+	return strings.Repeat(rows.String(), times)
+}
+
+// BenchmarkLiveAgainstSimulated plays through relays that replay the traces of
+// simulate's first runs, all at once. Run it with -benchtime 1x.
+func BenchmarkLiveAgainstSimulated(b *testing.B) {
+	const runs, times = 6, 3
+	traces := fixture.Shared(b, "traces/norway-3g.csv")
+	url := nginx(b, repeatedFactory(b, times)) + "video.mpd"
+	var groups []*group
+	for run := range runs {
+		var rates []string
+		for phone := range 4 {
+			rates = append(rates, fmt.Sprintf("%s#%d", traces, 4*run+phone))
+		}
+		groups = append(groups, startGroup(b, rates, "play", url, "--startup=5s", "--decoder=none", "--screen=none"))
+	}
+
+	rows, dir := strings.Split(string(fixture.Read(b, traces)), "\n"), b.TempDir()
+	write := func(name, text string) string {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			b.Fatal(err)
+		}
+		return filepath.Join(dir, name)
+	}
+	var live, simulated float64
+	for run, g := range groups {
+		report := g.finish()
+		simulator := start(b, binary, "simulate", "--json", "--policy=striped",
+			"--sizes", write("sizes.csv", factorySizes(b, times)), "--traces", write("traces.csv", strings.Join(rows[4*run:4*run+4], "\n")))
+		simulator.exits(0)
+		var outcome []struct {
+			Rate float64 `json:"rate_mbps"`
+		}
+		if err := json.Unmarshal([]byte(simulator.stdout.String()), &outcome); err != nil {
+			b.Fatal(err)
+		}
+		b.Logf("run %d: %.2f Mbit/s live with %.1f %% skipped, %.2f simulated", run, report.Rate, report.SkipPercent, outcome[0].Rate)
+		live, simulated = live+report.Rate, simulated+outcome[0].Rate
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(live/runs, "Mbit/s")
+	b.ReportMetric(live/simulated, "x-simulated")
+}
