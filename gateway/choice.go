@@ -21,7 +21,7 @@ const (
 // reviewVideo changes to another of the manifest's independent videos if the
 // links and the decoder would reach a better picture there. A save takes the best.
 func (p *Playback) reviewVideo(ctx context.Context, now time.Duration) {
-	if p.cfg.saving() || now < p.reviewAt || p.live.refreshing {
+	if p.cfg.saving() || now < p.reviewAt || p.reloading {
 		return
 	}
 	rate, known := p.groupRate(now)
@@ -37,11 +37,11 @@ func (p *Playback) reviewVideo(ctx context.Context, now time.Duration) {
 	if video == "" || video != best(headroom*rate) {
 		return
 	}
-	p.live.refreshing = true // one new source at a time
+	p.reloading = true
 	p.workers.Go(func() {
 		next, err := current.WithVideo(ctx, video)
 		p.update(func() {
-			p.live.refreshing, p.reviewAt = false, p.now()+dwell
+			p.reloading, p.reviewAt = false, p.now()+dwell
 			if err != nil {
 				p.cfg.Log.Debug().Err(err).Msg("cannot change to another video")
 			} else if p.changeOver(next) {

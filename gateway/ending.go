@@ -20,6 +20,26 @@ const (
 	wrongPlace = 5
 )
 
+// over reports whether all that was to be played has been handed over, and its time has come.
+func (p *Playback) over(now time.Duration) bool {
+	if p.handing || p.window.first() != nil || p.controls.seek != nil || p.moreToCome() {
+		return false
+	}
+	// The last chunk stays open to a pause or a seek.
+	return !p.clock.paused && (p.clock.hold != noHold || p.clock.cursor(now) >= p.clock.handedTo)
+}
+
+// moreToCome reports whether a chunk has yet to enter the window. A live stream may not list it yet.
+func (p *Playback) moreToCome() bool {
+	if p.window.video.next >= p.window.end {
+		return false
+	}
+	if c, listed := p.window.video.lookUp(p.source.Playlist); listed {
+		return c.Start < p.window.end
+	}
+	return p.source.Live != nil
+}
+
 // offline reports whether no link can reach the origin.
 func (p *Playback) offline() bool {
 	return p.links.count(func(l *link) bool { return p.links.usable(l) && !l.cutOff() && !p.capped(l) }) == 0
@@ -35,28 +55,31 @@ func (p *Playback) allCapped() bool {
 	return capped > 0 && capped == p.links.count(func(l *link) bool { return !l.removed })
 }
 
-// checkHope ends a playback that would otherwise wait for ever with its links
-// present. One that has begun to show pictures waits, and says so.
+// checkHope ends a playback that would otherwise wait for ever with its links present.
 func (p *Playback) checkHope(now time.Duration) {
 	if p.tally.shown == 0 && p.lostFromTheStart() {
 		p.fail(fmt.Errorf("the origin has none of the video's first chunks: %w", p.cause))
 	}
-	trying := p.links.count(func(l *link) bool { return p.links.usable(l) || p.capped(l) })
-	next := p.window.video.head()
-	if trying == 0 || next == nil || p.handing || p.clock.paused || !p.available(next) || !p.cfg.saving() && p.tally.shown > 0 {
-		p.lastByte = max(p.lastByte, now-lull-tick)
-		return
-	}
 	capped := p.links.count(p.capped)
-	troubled := p.links.count(func(l *link) bool { return p.links.usable(l) && l.trouble != nil && !p.capped(l) })
-	switch idle := now - p.lastByte; {
-	case p.links.some(func(l *link) bool { return p.links.usable(l) && l.restUntil-now > longRest }):
-		p.lastByte = now // the origin asked for a pause
-	case capped == trying && idle > shortPatience:
+	trying := p.links.count(func(l *link) bool { return p.links.usable(l) && !p.capped(l) })
+	troubled := p.links.count(func(l *link) bool { return p.links.usable(l) && !p.capped(l) && l.trouble != nil })
+	switch idle := now - max(p.lastByte, p.excusedAt); {
+	case capped+trying == 0 || p.mayIdle(now):
+		p.excusedAt = now
+	case trying == 0 && idle > shortPatience:
 		p.fail(errors.New("every link has reached its cap; raise one, or add a phone"))
-	case capped+troubled == trying && idle > shortPatience, idle > patience:
+	case troubled == trying && idle > shortPatience, idle > patience:
 		p.fail(fmt.Errorf("nothing has arrived for %v: %w", idle.Truncate(shortPatience), cmp.Or(p.cause, errSilent)))
 	}
+}
+
+// mayIdle reports whether it is no failure that nothing arrives. A playback that
+// has begun to show pictures waits for as long as it takes, and says so.
+func (p *Playback) mayIdle(now time.Duration) bool {
+	next := p.window.video.head()
+	needless := next == nil || p.handing || p.clock.paused || !p.available(next)
+	askedToWait := p.links.some(func(l *link) bool { return p.links.usable(l) && l.restUntil-now > longRest })
+	return needless || askedToWait || !p.cfg.saving() && p.tally.shown > 0
 }
 
 var errSilent = errors.New("the links are silent; check their signal")

@@ -29,7 +29,6 @@ const (
 // liveness is what the gateway knows of a live stream.
 type liveness struct {
 	stream      bool // it was live at the start, even if it has since turned static
-	refreshing  bool
 	refreshedAt time.Duration
 	doubted     bool // the origin lacks what the manifest promised
 
@@ -129,7 +128,7 @@ func (p *Playback) followLive(ctx context.Context, now time.Duration) {
 		p.endAt(p.live.reached)
 		p.window.video.next, p.live.drySince = p.window.end, 0
 	case p.refreshDue(now):
-		p.live.refreshing, p.live.doubted = true, false
+		p.reloading, p.live.doubted = true, false
 		current := p.source
 		p.workers.Go(func() {
 			next, err := current.Refresh(ctx)
@@ -143,7 +142,7 @@ func (p *Playback) followLive(ctx context.Context, now time.Duration) {
 
 func (p *Playback) refreshDue(now time.Duration) bool {
 	live, age := p.source.Live, now-p.live.refreshedAt
-	if p.live.refreshing || age < askAgain {
+	if p.reloading || age < askAgain {
 		return false
 	}
 	edge := live.Edge(p.source.Now())
@@ -157,7 +156,7 @@ func (p *Playback) refreshDue(now time.Duration) bool {
 
 func (p *Playback) refreshed(next *source.Source, err error) {
 	now, video := p.now(), p.window.video
-	p.live.refreshing, p.live.refreshedAt = false, now
+	p.reloading, p.live.refreshedAt = false, now
 	if err != nil {
 		p.cfg.Log.Debug().Err(err).Msg("cannot refresh the manifest")
 		p.cause = err

@@ -38,9 +38,11 @@ type Playback struct {
 	phase     phase
 	startedAt time.Duration // when the links were present
 	handing   bool          // a chunk is on its way to the bridge
+	reloading bool          // another source is on its way
 	limit     layerLimit
 	reviewAt  time.Duration // when to weigh the manifest's other videos again
-	lastByte  time.Duration // when a link last delivered anything, or had no need to
+	lastByte  time.Duration // when a link last delivered anything
+	excusedAt time.Duration // when none last had need to
 	cause     error         // the latest failure to fetch
 	failure   error         // ends the playback
 }

@@ -75,19 +75,3 @@ func (p *Playback) decidedThrough(next *chunk) bool {
 	}
 	return true
 }
-
-// over reports whether all that was to be played has been handed over, and its time has come.
-func (p *Playback) over(now time.Duration) bool {
-	if p.handing || p.window.first() != nil || p.controls.seek != nil {
-		return false
-	}
-	if _, more := p.window.video.lookUp(p.source.Playlist); p.window.video.next < p.window.end && !more && p.source.Live != nil {
-		return false
-	}
-	if p.window.video.next < p.window.end && p.queueNext(p.window.video) != nil {
-		p.wake()
-		return false
-	}
-	// The last chunk stays open to a pause or a seek.
-	return !p.clock.paused && (p.clock.hold != noHold || p.clock.cursor(now) >= p.clock.handedTo)
-}
