@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -12,11 +13,13 @@ import (
 	"groupcast/testvideos"
 )
 
-// No one of the demo's phones could carry the clip's 0.82 Mbit/s alone.
-var demoPhones = []struct {
+type demoPhone struct {
 	bitsPerSecond float64
 	cap           int64
-}{
+}
+
+// No one of the demo's phones could carry the clip's 0.82 Mbit/s alone.
+var demoPhones = []demoPhone{
 	{750e3, devices.NoCap},
 	{600e3, devices.NoCap},
 	{500e3, 5e6},
@@ -40,26 +43,28 @@ func (d *demoCommand) Run(ctx context.Context, c *console) error {
 	return s.run(ctx)
 }
 
+// runDemoPhones starts them a moment apart, so that each gets the number in its name.
 func runDemoPhones(ctx context.Context, joinLink string) error {
 	phones, ctx := errgroup.WithContext(ctx)
 	for i, phone := range demoPhones {
-		terms := devices.TermsForPlan(devices.NoCap)
-		terms.Cap = phone.cap
-		phones.Go(func() error {
-			relay, err := devices.NewRelay(devices.RelayConfig{Join: joinLink})
-			if err != nil {
-				return err
-			}
-			local, err := devices.OpenLocal(devices.LocalConfig{
-				Name: fmt.Sprintf("phone %d", i+1), Terms: terms, Rate: devices.ConstantRate(phone.bitsPerSecond), AllowPrivate: true,
-			})
-			if err != nil {
-				return err
-			}
-			defer local.Close()
-			_ = relay.Run(ctx, local) // the host may remove a phone, and the demo goes on
-			return nil
-		})
+		phones.Go(func() error { return phone.run(ctx, fmt.Sprintf("phone %d", i+1), joinLink) })
+		time.Sleep(40 * time.Millisecond)
 	}
 	return phones.Wait()
+}
+
+func (p demoPhone) run(ctx context.Context, name, joinLink string) error {
+	relay, err := devices.NewRelay(devices.RelayConfig{Join: joinLink})
+	if err != nil {
+		return err
+	}
+	terms := devices.TermsForPlan(devices.NoCap)
+	terms.Cap = p.cap
+	local, err := devices.OpenLocal(devices.LocalConfig{Name: name, Terms: terms, Rate: devices.ConstantRate(p.bitsPerSecond), AllowPrivate: true})
+	if err != nil {
+		return err
+	}
+	defer local.Close()
+	_ = relay.Run(ctx, local) // the host may remove a phone, and the demo goes on
+	return nil
 }

@@ -26,24 +26,13 @@ type commandLine struct {
 	LogLevel zerolog.Level    `default:"info" placeholder:"LEVEL" help:"Least level to log: debug, info, warn or error."`
 	Version  kong.VersionFlag `help:"Say which build this is."`
 
-	// Watching.
-	Demo demoCommand `cmd:"" help:"Play a built-in clip through four pretend phones."`
-	Play playCommand `cmd:"" help:"Stream a video to the screen, through the phones."`
-	Save saveCommand `cmd:"" help:"Fetch a video to a file, as fast as the phones go."`
-
-	// On a phone.
-	Relay relayCommand `cmd:"" help:"Lend this phone's data to a gateway."`
-
-	// Manifests.
-	Inspect inspectCommand `cmd:"" help:"List a manifest's chunks, layers and sizes."`
-
-	// Streams.
-	Decode decodeCommand `cmd:"" help:"Decode an H.264/SVC stream to pictures, with the built-in decoder."`
-
-	// Packaging.
-	Pack packCommand `cmd:"" help:"Turn an SVC stream into a DASH presentation."`
-
-	// Research.
+	Demo     demoCommand     `cmd:"" help:"Play a built-in clip through four pretend phones."`
+	Play     playCommand     `cmd:"" help:"Stream a video to the screen, through the phones."`
+	Save     saveCommand     `cmd:"" help:"Fetch a video to a file, as fast as the phones go."`
+	Relay    relayCommand    `cmd:"" help:"Lend this phone's data to a gateway."`
+	Inspect  inspectCommand  `cmd:"" help:"List a manifest's chunks, layers and sizes."`
+	Decode   decodeCommand   `cmd:"" help:"Decode an H.264/SVC stream to pictures, with the built-in decoder."`
+	Pack     packCommand     `cmd:"" help:"Turn an SVC stream into a DASH presentation."`
 	Simulate simulateCommand `cmd:"" help:"Compare scheduling policies on bandwidth traces, in simulated time."`
 }
 
