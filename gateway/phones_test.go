@@ -61,6 +61,23 @@ func TestWithEveryPhoneGonePlaybackWaitsAndSaysSo(t *testing.T) {
 	}
 }
 
+func TestSkippedChunksAreNoBuffer(t *testing.T) {
+	inCamp(t, looped(15), nil, func(c *camp) {
+		only := c.phones(free(1))[0]
+		r := c.start(gateway.Config{})
+		r.await(gateway.Playing, 5*time.Second)
+		if buffer := r.Status().Buffer; buffer < 2 {
+			t.Errorf("the buffer is %.1f s at the start", buffer)
+		}
+		c.must(only.SetTerms(devices.Terms{Cap: 1, Priority: 1}))
+		r.await(gateway.Offline, 20*time.Second)
+		time.Sleep(2500 * time.Millisecond)
+		if buffer := r.Status().Buffer; buffer > 0 {
+			t.Errorf("the buffer is %.1f s with nothing to play", buffer)
+		}
+	})
+}
+
 func TestLateChunkIsSkippedOrWaitedFor(t *testing.T) {
 	for _, mode := range []sched.Mode{sched.Skip, sched.Stall} {
 		inCamp(t, looped(15), nil, func(c *camp) {

@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"path"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"groupcast/devices"
@@ -59,16 +60,32 @@ func (p *Playback) describeVideo(now time.Duration, s *Status) {
 		}
 		s.Chunks = append(s.Chunks, played.ChunkStatus)
 	}
-	playableTo, unbroken := p.clock.handedTo, true
 	for _, c := range p.window.video.chunks {
-		if unbroken = unbroken && c.whole() > 0; unbroken {
-			playableTo = c.End()
-		}
 		if c.admitted() {
 			s.Chunks = append(s.Chunks, c.status())
 		}
 	}
-	s.Buffer = max(playableTo-position, 0).Seconds()
+	s.Buffer = max(p.playableTo(position)-position, 0).Seconds()
+}
+
+// playableTo is how far the video can play from position without a skip or another byte.
+func (p *Playback) playableTo(position time.Duration) time.Duration {
+	end, unbroken := p.clock.handedTo, true
+	// These rows are with the bridge. One that does not follow on is from before a seek.
+	for _, r := range slices.Backward(p.tally.rows) {
+		if r.start >= end || r.start+r.duration <= position {
+			break
+		}
+		if r.Layers == 0 {
+			end, unbroken = r.start, false
+		}
+	}
+	for _, c := range p.window.video.chunks {
+		if unbroken = unbroken && c.whole() > 0; unbroken {
+			end = c.End()
+		}
+	}
+	return end
 }
 
 func (c *chunk) status() ChunkStatus {
