@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -23,34 +24,52 @@ func (r row) errorf(format string, args ...any) error {
 }
 
 var (
-	// A comma here could as well part thousands as begin a fraction.
-	maybeThousands = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}$`)
+	// The mark here could as well part thousands as begin a fraction.
+	maybeThousands = regexp.MustCompile(`^[1-9]\d{0,2}[,.]\d{3}$`)
 	decimalComma   = regexp.MustCompile(`^\d+,\d+$`)
+	// What a spreadsheet leaves of a failed formula, which must not pass for a comment.
+	failedFormula = regexp.MustCompile(`^#(N/A|NV|[A-Z/0]+[!?])$`)
 )
+
+// A mark is a comma or a point in numbers. It is in doubt until one shows it to be decimal.
+type mark struct {
+	name    string
+	doubt   error
+	decimal bool
+}
+
+func (m *mark) see(r row, cell string) {
+	switch {
+	case m.decimal:
+	case !maybeThousands.MatchString(cell):
+		m.decimal, m.doubt = true, nil
+	case m.doubt == nil:
+		m.doubt = r.errorf("the %s in %q could part thousands or decimals; save plain numbers", m.name, cell)
+	}
+}
 
 // readTable reads numbers parted by commas, semicolons, tabs or spaces. It passes
 // over blank lines, comments, and any title or header above the first numbers.
 func readTable(text string) ([]row, error) {
 	var (
-		rows          []row
-		line          int
-		doubt         error
-		commaIsNormal bool
+		rows         []row
+		line         int
+		comma, point = mark{name: "comma"}, mark{name: "point"}
 	)
 	for content := range strings.Lines(text) {
 		line++
 		cells := splitCells(content)
-		if len(cells) == 0 || strings.HasPrefix(cells[0], "#") || len(rows) == 0 && isHeader(cells) {
+		if len(cells) == 0 || isComment(cells) || len(rows) == 0 && isHeader(cells) {
 			continue
 		}
 		r := row{line: line, values: make([]float64, len(cells))}
+		// Spreadsheets write semicolons in the countries where points part thousands.
+		semicolons := strings.Contains(content, ";")
 		for i, cell := range cells {
-			if strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
-				if !maybeThousands.MatchString(cell) {
-					commaIsNormal = true
-				} else if doubt == nil {
-					doubt = r.errorf("the comma in %q could part thousands or decimals; save plain numbers", cell)
-				}
+			if semicolons && strings.Contains(cell, ".") {
+				point.see(r, cell)
+			} else if strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
+				comma.see(r, cell)
 				cell = strings.Replace(cell, ",", ".", 1)
 			}
 			value, err := strconv.ParseFloat(cell, 64)
@@ -61,7 +80,7 @@ func readTable(text string) ([]row, error) {
 		}
 		rows = append(rows, r)
 	}
-	if doubt != nil && !commaIsNormal {
+	if doubt := cmp.Or(comma.doubt, point.doubt); doubt != nil {
 		return nil, doubt
 	}
 	if len(rows) == 0 {
@@ -103,6 +122,10 @@ func splitUnquoted(line string, separator byte) (cells []string) {
 		}
 	}
 	return append(cells, line[start:])
+}
+
+func isComment(cells []string) bool {
+	return strings.HasPrefix(cells[0], "#") && !failedFormula.MatchString(cells[0])
 }
 
 // isHeader reports whether a line holds words, or only numbers its columns. A

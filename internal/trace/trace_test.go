@@ -48,6 +48,7 @@ func TestEveryFormatReadsAsTheSameTrace(t *testing.T) {
 		"columns":               "0 1.2\n1 0\n2 2.4\n",
 		"columns from an epoch": "seconds,Mbit/s\r1700000000.5,1.2\r1700000001.5,0\r1700000002.5,2.4\r",
 		"decimal commas":        "s;Mbit/s\n0;1,200\n1;0\n2;2,4\n",
+		"points and semicolons": "0;1.200\n1;0\n2;2.4\n",
 		"Mahimahi":              mahimahi.String(),
 		"Sabre": `[{"duration_ms": 1000, "bandwidth_kbps": 1200, "latency_ms": 100},
 			{"duration_ms": 1000, "bandwidth_kbps": 0}, {"bandwidth_kbps": 2400.0, "duration_ms": 1e3}]`,
@@ -76,6 +77,8 @@ func TestABadValueIsNamedWithItsFileAndLine(t *testing.T) {
 		"time goes back":      {"5 1\n4 1\n", "line 2: the time goes back"},
 		"lost column":         {"0 1\n1\n", "line 2: 1 values, but line 1 has 2"},
 		"thousands":           {"900;1,200;800\n", `line 1: the comma in "1,200"`},
+		"thousands in points": {"900;1.200;800\n", `line 1: the point in "1.200"`},
+		"a failed formula":    {"1,5,9\n#DIV/0!,5,9\n", `line 2: value 1 is "#DIV/0!"`},
 		"one column of rates": {"1200\n900\n", "line 2: 900 after 1200"},
 		"a third column":      {"0 2 9\n" + strings.Repeat("1 2 9\n", 9), "line 1: this looks like a log with 3 columns"},
 		"no time":             {"0\n0\n", "lasts no time"},
@@ -138,6 +141,17 @@ func TestSizesAreWholeAndRectangular(t *testing.T) {
 	for _, bad := range []string{"10,20\n30\n", "10,20\n30,0\n", "10,20\n394.469,5\n"} {
 		if _, err := parseSizes(bad); err == nil || !strings.HasPrefix(err.Error(), "line 2") {
 			t.Errorf("%q: got %v, want an error on line 2", bad, err)
+		}
+	}
+}
+
+func TestAHeaderThatShowsOtherColumnsThanTheLayersIsRefused(t *testing.T) {
+	for header, refused := range map[string]bool{
+		"L0,L1,L2": false, "Layer 1,Layer 2,Layer 3": false, "base,L1,L2": false, "Sizes of L0 to L2": false,
+		"L2,L1,L0": true, "chunk,L0,L1": true, "L0,L1,total": true,
+	} {
+		if _, err := parseSizes(header + "\n10,30,20\n"); (err != nil) != refused {
+			t.Errorf("%s: got the error %v", header, err)
 		}
 	}
 }
