@@ -109,6 +109,8 @@ func TestPeriodsFollowEachOther(t *testing.T) {
 			[]string{"0+2 a", "2+2 b", "4+2 y-1 z-1"}},
 		{"cut short by the next", period(oneVideo(listOfTwo)) + `<Period start="PT2S" duration="PT2S">` + two + `</Period>`,
 			[]string{"0+2 a", "2+2 y-1 z-1"}},
+		{"though each says that it starts at 0", `<Period start="PT0S" duration="PT2S">` + one + `</Period><Period start="PT0S" duration="PT2S">` + two + `</Period>`,
+			[]string{"0+2 x-1", "2+2 y-1 z-1"}},
 		{"past one without video", `<Period duration="PT4S"/>` + period(two),
 			[]string{"4+2 y-1 z-1"}},
 	}
@@ -125,6 +127,11 @@ func TestPeriodsFollowEachOther(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAPeriodThatIsLeftNoTimeIsNamed(t *testing.T) {
+	atZero := `<Period start="PT0S">` + oneVideo(everyTwoSeconds) + `</Period>`
+	wantWarning(t, mustLoad(t, lasting("PT4S", atZero+atZero), mpd.Choice{}), "passing over period 1")
 }
 
 func TestTimeOffsetMapsMediaTimeIntoThePeriod(t *testing.T) {

@@ -164,6 +164,18 @@ func TestSoundIsChosenByLanguageThenRole(t *testing.T) {
 	}
 }
 
+func TestSoundThatCannotBePlayedIsLeftOutWithAWarning(t *testing.T) {
+	for warning, sets := range map[string]string{
+		"in AC-3":     layers("v 800") + `<AdaptationSet mimeType="audio/mp4"><Representation id="a" codecs="ac-3" bandwidth="1"/></AdaptationSet>`,
+		"multiplexed": videoSet(`<Representation id="v" codecs="avc1.64000D,mp4a.40.2" bandwidth="800"/>`),
+	} {
+		list := mustLoad(t, ofSets(sets), mpd.Choice{})
+		if wantWarning(t, list, warning); list.SoundLayer() != nil {
+			t.Errorf("sound that is %s was kept", warning)
+		}
+	}
+}
+
 func TestMP4BoxsLayersAreChainedWithoutDependencyID(t *testing.T) {
 	track := func(id, codecs string, bandwidth int) string {
 		return videoSet(fmt.Sprintf(`<Representation id=%q codecs=%q bandwidth="%d"/>`, id, codecs, bandwidth))

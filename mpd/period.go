@@ -46,6 +46,9 @@ func (s *selection) assemble(periods []*period) (*Playlist, error) {
 		if len(list.video) > 0 && b.start < list.End() {
 			return nil, fmt.Errorf("period %d of the manifest starts at %v, before the one that it follows has ended", i+1, b.start)
 		}
+		if len(p.video.tracks) > 0 && p.video.len() == 0 && !b.live && len(periods) > 1 {
+			s.warnings.add(fmt.Sprintf("passing over period %d: none of its segments lies between its start and its end", i+1))
+		}
 		list.add(p)
 		if next = b.end; next == Forever && !b.live {
 			next = max(b.start, p.video.end)
@@ -66,12 +69,12 @@ func (s *selection) assemble(periods []*period) (*Playlist, error) {
 
 func (s *selection) boundsOf(i int, follows time.Duration) bounds {
 	periods := s.doc.Periods
-	b := bounds{start: durationOr(periods[i].Start, follows), end: Forever, last: i == len(periods)-1, live: s.Live != nil}
+	b := bounds{start: s.startOf(i, follows), end: Forever, last: i == len(periods)-1, live: s.Live != nil}
 	if length := periods[i].Duration; length != nil && *length > 0 {
 		b.end = min(b.start+time.Duration(*length), Forever)
 	}
 	if !b.last {
-		b.end = min(b.end, durationOr(periods[i+1].Start, Forever))
+		b.end = min(b.end, s.startOf(i+1, Forever))
 	} else if total := durationOr(s.doc.MediaPresentationDuration, 0); total > 0 && b.end == Forever {
 		if b.end = total; total <= b.start { // a recording cut from a live stream keeps its late start
 			b.end = min(total+durationOr(periods[0].Start, 0), Forever)
@@ -81,6 +84,17 @@ func (s *selection) boundsOf(i int, follows time.Duration) bounds {
 		b.end = min(b.end, s.Live.Edge(s.Live.end))
 	}
 	return b
+}
+
+// startOf returns the start that a period states. Recordings pasted one after
+// another each keep a start of 0, which would leave no time for any but the last.
+func (s *selection) startOf(i int, unstated time.Duration) time.Duration {
+	periods := s.doc.Periods
+	start := durationOr(periods[i].Start, unstated)
+	if start == 0 && i > 0 && s.Live == nil && durationOr(periods[i-1].Duration, 0) > 0 {
+		return unstated
+	}
+	return start
 }
 
 // place puts the track in presentation time.

@@ -96,6 +96,8 @@ func (s *selection) selectIn(element *dash.Period) (*period, error) {
 		} else {
 			p.sound.tracks = []*track{t}
 		}
+	} else if chosen.top().carriesSound() {
+		s.warnings.add("leaving out the sound: it is multiplexed with the video, and only an adaptation set of its own is played")
 	}
 	return p, nil
 }

@@ -3,6 +3,7 @@ package mpd
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	dash "github.com/Eyevinn/dash-mpd/mpd"
@@ -12,10 +13,11 @@ import (
 type family struct{ name, contentType string }
 
 var (
-	h264 = family{"H.264", "video"}
-	hevc = family{"HEVC", "video"}
-	aac  = family{"AAC", "audio"}
-	opus = family{"Opus", "audio"}
+	h264   = family{"H.264", "video"}
+	hevc   = family{"HEVC", "video"}
+	aac    = family{"AAC", "audio"}
+	opus   = family{"Opus", "audio"}
+	vorbis = family{"Vorbis", "audio"}
 )
 
 // families is keyed by the first word of a codecs attribute, in lower case.
@@ -25,25 +27,38 @@ var families = map[string]family{
 	"mvc1": {"MVC", "video"}, "mvc2": {"MVC", "video"},
 	"hvc1": hevc, "hev1": hevc,
 	"vp8": {"VP8", "video"}, "vp9": {"VP9", "video"}, "vp09": {"VP9", "video"}, "av01": {"AV1", "video"}, "av1": {"AV1", "video"},
-	"mp4a": aac, "opus": opus, "vorbis": {"Vorbis", "audio"}, "flac": {"FLAC", "audio"},
-	"ac-3": {"AC-3", "audio"}, "ec-3": {"E-AC-3", "audio"},
+	"mp4a": aac, "opus": opus, "vorbis": vorbis, "flac": {"FLAC", "audio"},
+	"ac-3": {"AC-3", "audio"}, "ec-3": {"E-AC-3", "audio"}, "ac-4": {"AC-4", "audio"}, "mp3": {"MP3", "audio"},
 }
 
-// family returns that of the first codec, or of the video codec if sound is multiplexed with it.
-func (r *representation) family() family {
-	var first family
+// families returns that of each codec.
+func (r *representation) families() []family {
+	var all []family
 	for codec := range strings.SplitSeq(r.Codecs, ",") {
 		word, _, _ := strings.Cut(strings.ToLower(strings.TrimSpace(codec)), ".")
 		f, known := families[word]
 		if !known {
 			f.name = word
 		}
+		all = append(all, f)
+	}
+	return all
+}
+
+// family returns that of the first codec, or of the video codec if sound is multiplexed with it.
+func (r *representation) family() family {
+	var first family
+	for _, f := range r.families() {
 		if f.contentType == "video" {
 			return f
 		}
 		first = cmp.Or(first, f)
 	}
 	return first
+}
+
+func (r *representation) carriesSound() bool {
+	return slices.ContainsFunc(r.families(), func(f family) bool { return f.contentType == "audio" })
 }
 
 // contentType returns "video", "audio" or something that is not played.
@@ -69,8 +84,11 @@ func (r *representation) obstacle() string {
 	if strings.HasSuffix(r.MimeType, "/mp2t") {
 		return "in MPEG-2 transport streams, and only MP4, WebM and raw H.264 are supported"
 	}
-	if f := r.family(); r.element.DependencyId != nil && f != h264 && f.name != "" {
+	switch f := r.family(); {
+	case r.element.DependencyId != nil && f != h264 && f.name != "":
 		return fmt.Sprintf("a layer in %.20q, and only H.264/SVC layers can be merged", f.name)
+	case f.contentType == "audio" && f != aac && f != opus && f != vorbis:
+		return "in " + f.name + ", and only AAC, Opus and Vorbis are supported"
 	}
 	return ""
 }

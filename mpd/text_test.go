@@ -50,6 +50,7 @@ func TestManifestsAsPeopleSaveThemReadLikeTheCleanOne(t *testing.T) {
 		"UTF-16LE":                   encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16"),
 		"UTF-16BE declared as UTF-8": encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-8"),
 		"UTF-16 without a BOM":       encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16"),
+		"a blank line, then UTF-16":  "\x00\n" + encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16"),
 		"UTF-8 declared as UTF-16":   edit("UTF-8", "utf-16"),
 		"Latin-1":                    encode(charmap.ISO8859_1, "ISO-8859-1"),
 		"Latin-1 declared as UTF-8":  encode(charmap.ISO8859_1, "UTF-8"),

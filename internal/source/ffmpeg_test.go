@@ -76,7 +76,7 @@ func TestFFmpegsPresentationsAreReadWhole(t *testing.T) {
 	for name, args := range map[string]string{
 		"timeline":            inMP4,
 		"template":            inMP4 + "-use_timeline 0",
-		"times":               inMP4 + "-c:a flac -strict -2 -media_seg_name $RepresentationID$-$Bandwidth$-$Time$.m4s",
+		"times":               inMP4 + "-af asetpts=PTS+1024 -media_seg_name $RepresentationID$-$Bandwidth$-$Time$.m4s", // or ffmpeg names a file -1024, and lists it as 0
 		"list":                inMP4 + "-use_template 0",
 		"single file":         inMP4 + "-single_file 1",
 		"single file, a sidx": inMP4 + "-single_file 1 -global_sidx 1",

@@ -29,11 +29,11 @@ var signatures = []struct {
 	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
 	{"\xff\xfe", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
 	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
-	{"<\x00", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
-	{"\x00<", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
 var (
+	littleEndian     = regexp.MustCompile(`^(\s\x00)*<\x00`) // UTF-16 without a mark
+	bigEndian        = regexp.MustCompile(`^(\x00\s)*\x00<`)
 	declaration      = regexp.MustCompile(`^\s*<\?xml\s[^>]*>`)
 	declaredEncoding = regexp.MustCompile(`\sencoding\s*=\s*["']([^"']{1,40})`)
 )
@@ -90,6 +90,12 @@ func encodingOf(data []byte) (encoding.Encoding, error) {
 		if bytes.HasPrefix(data, []byte(s.prefix)) {
 			return s.encoding, nil
 		}
+	}
+	if littleEndian.Match(data) {
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), nil
+	}
+	if bigEndian.Match(data) {
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
 	}
 	match := declaredEncoding.FindSubmatch(declaration.Find(data))
 	if match == nil {
