@@ -128,16 +128,18 @@ func (a answer) plain(body io.Reader) (io.Reader, error) {
 	}
 }
 
-// refuseWebPage fails if body is a page sent in place of media: a login, or a
+var textLabel = regexp.MustCompile(`(?i)^text/|html|xml|json`)
+
+// refuseWebPage fails if body is text sent in place of media: a login, or a
 // carrier's notice that the plan has run out. The label is not proof, as some
 // origins give it to every file that they do not know.
 func (a answer) refuseWebPage(body io.Reader) (io.Reader, error) {
-	if a.Status != http.StatusOK || !strings.HasPrefix(a.Header.Get("Content-Type"), "text/html") {
+	if a.Status != http.StatusOK || !textLabel.MatchString(a.Header.Get("Content-Type")) {
 		return body, nil
 	}
 	buffered := bufio.NewReader(body)
 	start, err := buffered.Peek(512)
-	if strings.HasPrefix(http.DetectContentType(start), "text/html") {
+	if len(start) > 0 && strings.HasPrefix(http.DetectContentType(start), "text/") {
 		return nil, errorf(Forbidden, "%s is a web page, not media: a login or a captive portal?", a.from)
 	}
 	if errors.Is(err, io.EOF) {

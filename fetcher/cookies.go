@@ -1,12 +1,16 @@
 package fetcher
 
 import (
+	"encoding/hex"
+	"fmt"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
+	"strings"
 	"sync"
 	"time"
 
+	"golang.org/x/net/http/httpguts"
 	"golang.org/x/net/publicsuffix"
 
 	"groupcast/fetcher/internal/address"
@@ -36,7 +40,7 @@ func (j *cookieJar) store(from address.Address, header http.Header) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for _, line := range header.Values("Set-Cookie") {
-		cookie, err := http.ParseSetCookie(line)
+		cookie, err := parseCookie(line)
 		if err != nil || len(line) > maxCookieSize {
 			continue
 		}
@@ -53,13 +57,23 @@ func (j *cookieJar) store(from address.Address, header http.Header) {
 	}
 }
 
+// parseCookie puts the name and value in hexadecimal, because net/http refuses
+// or rewrites many that browsers send back as they came, such as JSON.
+func parseCookie(line string) (*http.Cookie, error) {
+	pair, attributes, _ := strings.Cut(line, ";")
+	name, value, ok := strings.Cut(pair, "=")
+	if !ok || !httpguts.ValidHeaderFieldValue(pair) {
+		return nil, http.ErrNoCookie
+	}
+	return http.ParseSetCookie(fmt.Sprintf("%x=%x;%s", strings.Trim(name, " \t"), strings.Trim(value, " \t"), attributes))
+}
+
 // sendTo returns the name=value pairs for an address, as the origin spelt them.
 func (j *cookieJar) sendTo(to address.Address) (pairs []string) {
 	for _, cookie := range j.jar.Cookies(scope(to)) {
-		if cookie.Quoted {
-			cookie.Value = `"` + cookie.Value + `"`
-		}
-		pairs = append(pairs, cookie.Name+"="+cookie.Value)
+		name, _ := hex.DecodeString(cookie.Name) // parseCookie wrote both.
+		value, _ := hex.DecodeString(cookie.Value)
+		pairs = append(pairs, string(name)+"="+string(value))
 	}
 	return pairs
 }

@@ -31,6 +31,7 @@ type Download struct {
 	buffer   spans.Buffer
 	total    int64 // the file's size, or unknown
 	versions versions
+	setbacks setbacks
 	spoilt   error // why no more bytes may be added
 }
 
@@ -119,6 +120,12 @@ func (d *Download) position(from int64) (size, next int64) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.size(), d.buffer.NextHole(from)
+}
+
+func (d *Download) holeEnd(at, limit int64) int64 {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.buffer.HoleEnd(at, limit)
 }
 
 // learnTotal takes note of the file's size, which may be unknown.

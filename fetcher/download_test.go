@@ -41,9 +41,9 @@ var origins = []struct {
 	{"has no ranges and ends bodies by closing", faults{faulty.NoRanges, faulty.CloseDelimited}, true, 1},
 	{"has no ranges and an ETag for each client", faults{faulty.NoRanges, faulty.ETagPerClient}, true, 1},
 	{"sends short ranges", faults{faulty.ShortRanges(7000)}, false, 1},
-	{"shifts ranges back", faults{faulty.ShiftRanges(-100)}, true, 3},
-	{"shifts ranges forward", faults{faulty.ShiftRanges(100)}, true, 3},
-	{"shifts one range forward", faults{faulty.First(1, faulty.ShiftRanges(100))}, false, 1.4},
+	{"shifts ranges back", faults{faulty.ShiftRanges(-100)}, true, 2.02}, // the stripes, then the whole for want of their edges,
+	{"shifts ranges forward", faults{faulty.ShiftRanges(100)}, true, 2.02},
+	{"shifts one range forward", faults{faulty.First(1, faulty.ShiftRanges(100))}, false, 1.01},
 	{"rounds ranges to blocks", faults{faulty.EditRange(func(a, b int64) (int64, int64) { return a &^ 4095, b | 4095 })}, false, 1.3},
 	{"hides the total", faults{faulty.HideTotal}, false, 1},
 	{"hides the total and refuses HEAD", faults{faulty.HideTotal, faulty.NoHEAD}, false, 3}, // once more for each stripe past the end
@@ -192,6 +192,38 @@ func TestAnotherLinkGoesOnFromTheLastByte(t *testing.T) {
 	})
 }
 
+func TestBytesThatAreHeldAreNotAskedForAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t)
+		d := r.download()
+		r.mustFetch(d, 0, 100, 90_000)
+		if p := r.mustFetch(d, 1, 0, fetcher.End); p.Fetched != 10_100 {
+			t.Errorf("fetched %d bytes for holes of 10,100", p.Fetched)
+		}
+		wantBytes(t, d.Bytes(), r.file)
+	})
+}
+
+func TestAFileIsBrokenOnlyIfOthersAreServed(t *testing.T) {
+	for fails, want := range map[string]fetcher.Kind{"/broken": fetcher.Missing, "/": fetcher.Interrupted} {
+		synctest.Test(t, func(t *testing.T) {
+			start := time.Now()
+			later := func(*http.Request) bool { return time.Now().After(start) }
+			r := newRig(t, faulty.When(later, faulty.OnPath(fails, faulty.Status(http.StatusInternalServerError))))
+			r.mustFetch(r.download(), 0, 0, fetcher.End)
+			d := r.download(r.URL + "/broken")
+			var err error
+			for err == nil || fetcher.KindOf(err) == fetcher.Interrupted && time.Since(start) < time.Minute {
+				time.Sleep(time.Second)
+				_, err = r.fetch(d, 0, 0, fetcher.End)
+			}
+			if wantKind(t, err, want); time.Since(start) < 5*time.Second {
+				t.Errorf("it was given up after only %v", time.Since(start))
+			}
+		})
+	}
+}
+
 func TestOverlappingRangesAssemble(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, faulty.Trickle(1000, time.Millisecond))
@@ -222,8 +254,8 @@ func TestAnEmptyFileIsComplete(t *testing.T) {
 }
 
 func TestEachFailureHasItsKind(t *testing.T) {
-	page := func(w http.ResponseWriter, _ *http.Request, _ http.HandlerFunc) {
-		_, _ = w.Write([]byte("<!DOCTYPE html><title>Top up your plan</title>"))
+	page := func(text string) faulty.Fault {
+		return func(w http.ResponseWriter, _ *http.Request, _ http.HandlerFunc) { _, _ = w.Write([]byte(text)) }
 	}
 	const date = "Mon, 01 Jan 2035 12:00:00 GMT"
 	for _, tt := range []struct {
@@ -241,7 +273,10 @@ func TestEachFailureHasItsKind(t *testing.T) {
 		{"503 with a date", faulty.Status(503, "Date", date, "Retry-After", "Mon, 01 Jan 2035 12:00:30 GMT"), fetcher.Busy, "503", 30 * time.Second},
 		{"503 alone", faulty.Status(503), fetcher.Busy, "503", time.Second},
 		{"429 for a year", faulty.Status(429, "Retry-After", "31536000"), fetcher.Busy, "429", 5 * time.Minute},
-		{"a captive portal", page, fetcher.Forbidden, "web page", 0},
+		{"a captive portal", page("<!DOCTYPE html><title>Top up your plan</title>"), fetcher.Forbidden, "web page", 0},
+		{"a portal with a BOM", page("\ufeff<html>"), fetcher.Forbidden, "web page", 0},
+		{"a portal in XHTML", page(`<?xml version="1.0"?><html>`), fetcher.Forbidden, "web page", 0},
+		{"a notice in plain text", page("Top up your plan"), fetcher.Forbidden, "web page", 0},
 		{"silence", faulty.StallAfter(0), fetcher.Interrupted, "stalled for 10s", 0},
 		{"no body", faulty.CutAfter(0), fetcher.Interrupted, "cut short", 0},
 		{"a redirect loop", faulty.Status(302, "Location", "/file?secret"), fetcher.Invalid, "more than 10 times", 0},

@@ -26,7 +26,7 @@ const (
 	Forbidden Kind = 5
 	// Busy: the origin asks for a pause. Rest this link for [Error.RetryAfter].
 	Busy Kind = 6
-	// Missing: no mirror has the resource.
+	// Missing: no mirror has the resource, or can send it.
 	Missing Kind = 7
 	// NoRanges: the origin sends only whole files. Fetch from byte 0, on one link.
 	NoRanges Kind = 8

@@ -42,6 +42,7 @@ type Session struct {
 type originRecord struct {
 	noRanges  bool
 	restUntil time.Time
+	served    *landmark
 }
 
 // maxRemembered bounds each of a session's tables, which start afresh when full.

@@ -64,6 +64,18 @@ func TestCookiesReachEveryLinkScopedAsInABrowser(t *testing.T) {
 	})
 }
 
+func TestACookieGoesBackAsItCame(t *testing.T) {
+	for _, cookie := range []string{`t={"a":"b c"}`, `user[id]=5`, `name=Zoë`, `path=a\b`, `empty=`} {
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig(t, setField("Set-Cookie", cookie+" ; HttpOnly"))
+			r.mustGet(r.URL + "/file")
+			if r.mustFetch(r.download(), 1, 0, fetcher.End); r.last().Header.Get("Cookie") != cookie {
+				t.Errorf("%s came back as %q", cookie, r.last().Header.Get("Cookie"))
+			}
+		})
+	}
+}
+
 func TestCredentialsFollowNoRedirectToAnotherOrigin(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, redirect("/near", http.StatusFound, "file"), redirect("/far", http.StatusMovedPermanently, "//other.test/file"))

@@ -47,7 +47,7 @@ func (t *transfer) run() error {
 	if t.from < 0 || t.to < t.from {
 		return errorf(Invalid, "bytes %d to %d are not a range", t.from, t.to)
 	}
-	if err := t.session.failOver(t.ctx, t.urls, t.fetchFrom); err != nil {
+	if err := t.session.failOver(t.ctx, t.urls, t.attempt); err != nil {
 		return err
 	}
 	t.report(t.progress())
@@ -84,10 +84,10 @@ func (t *transfer) fetchFrom(mirror address.Address) error {
 	return nil
 }
 
-// askOnce asks for the rest of the range, and keeps what is valid of the answer.
+// askOnce asks for the first hole in the range, and keeps what is valid of the answer.
 func (t *transfer) askOnce(mirror address.Address) error {
 	now := t.progress()
-	req := t.request(now.Next, t.end(now.Size))
+	req := t.request(now.Next, t.holeEnd(now.Next, t.end(now.Size)))
 	if t.session.lacksRanges(mirror) {
 		if err := t.widen(mirror); err != nil {
 			return err

@@ -83,8 +83,9 @@ func (p *Playback) couriers() (couriers []devices.Device, changed <-chan struct{
 	return couriers, p.links.changed
 }
 
-// hedge asks the first courier, and the next whenever one fails or is slow. If
-// all fail, the error is the first one's.
+// hedge asks the first courier, and the next whenever one fails or is slow. Even
+// a final error may be one phone's alone, so the others get a moment to do
+// better. If none does, the error is that one, or else the first.
 func hedge(ctx context.Context, couriers []devices.Device, run errand) (source.Reply, error) {
 	type answer struct {
 		source.Reply
@@ -96,7 +97,10 @@ func hedge(ctx context.Context, couriers []devices.Device, run errand) (source.R
 	defer cancel()
 
 	answers := make(chan answer, len(couriers))
-	var failure error
+	var (
+		failure error
+		enough  <-chan time.Time // set by a final error
+	)
 	for asked, failed := 0, 0; failed < len(couriers); {
 		var slow <-chan time.Time
 		if asked < len(couriers) {
@@ -110,9 +114,14 @@ func hedge(ctx context.Context, couriers []devices.Device, run errand) (source.R
 		}
 		select {
 		case <-slow:
+		case <-enough:
+			return source.Reply{}, failure
 		case got := <-answers:
-			if got.err == nil || final(got.err) || ctx.Err() != nil {
+			if got.err == nil || ctx.Err() != nil {
 				return got.Reply, got.err
+			}
+			if final(got.err) && enough == nil {
+				failure, enough = got.err, time.After(hedgeAfter)
 			}
 			failure = cmp.Or(failure, got.err)
 			failed++

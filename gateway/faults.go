@@ -1,7 +1,9 @@
 package gateway
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -34,7 +36,7 @@ func (p *Playback) fault(now time.Duration, t *transfer, err error) {
 	case kind == fetcher.NoRanges:
 		p.scheduler.NoRanges()
 	case kind == fetcher.Missing:
-		if wanted && !p.retryLive(now, t) {
+		if wanted && !p.askElsewhere(now, t, err) && !p.retryLive(now, t) {
 			p.lose(t, err)
 		}
 	case kind == fetcher.Changed:
@@ -42,6 +44,7 @@ func (p *Playback) fault(now time.Duration, t *transfer, err error) {
 			p.restart(t, err)
 		}
 	case kind == fetcher.Refused, kind == fetcher.Untrusted, kind == fetcher.Forbidden, kind == fetcher.Invalid:
+		err = p.advise(err)
 		p.blame(now, t.link, err)
 		if wanted && p.refusedByAll(t) && !p.retryLive(now, t) {
 			p.lose(t, err)
@@ -67,17 +70,46 @@ func (p *Playback) blame(now time.Duration, l *link, err error) {
 // barred and not the link. A link that has never fetched anything is no
 // witness, unless none has.
 func (p *Playback) refusedByAll(t *transfer) bool {
+	y, unasked := t.layer, p.noteRefuser(t)
+	if t.link.bytes > 0 || p.tally.fetched == 0 {
+		y.refusals++
+	}
+	return y.refusals > 0 && unasked == 0 && y.fetched() == 0 || y.refusals >= maxRefusals
+}
+
+// askElsewhere reports whether to doubt that a layer is missing, and if so
+// makes way for another link. One that has never fetched anything may be
+// behind an edge, or in a country, that is told 404 for everything.
+func (p *Playback) askElsewhere(now time.Duration, t *transfer, err error) bool {
+	if t.link.bytes > 0 || p.noteRefuser(t) == 0 {
+		return false
+	}
+	if p.tally.fetched > 0 {
+		p.blame(now, t.link, err)
+	} else {
+		p.scheduler.RestLink(t.Link, now+firstRest) // A wrong address is likelier than a wrong link.
+	}
+	t.layer.refusals++
+	return t.layer.refusals < maxRefusals
+}
+
+// noteRefuser records that a link did not get a layer, and counts those that yet might.
+func (p *Playback) noteRefuser(t *transfer) (unasked int) {
 	y := t.layer
 	if !slices.Contains(y.refusers, t.Link) {
 		y.refusers = append(y.refusers, t.Link)
 	}
-	if t.link.bytes > 0 || p.tally.fetched == 0 {
-		y.refusals++
-	}
-	unasked := p.links.count(func(l *link) bool {
+	return p.links.count(func(l *link) bool {
 		return p.links.usable(l) && l.state.Terms.MaxLayer >= t.Layer && !slices.Contains(y.refusers, l.id)
 	})
-	return y.refusals > 0 && unasked == 0 && y.fetched() == 0 || y.refusals >= maxRefusals
+}
+
+// advise names the likeliest cure where an origin gave the manifest but bars the media.
+func (p *Playback) advise(err error) error {
+	if fetcher.KindOf(err) != fetcher.Forbidden || p.tally.fetched > 0 || p.cfg.PassQuery || !strings.Contains(p.cfg.Manifest, "?") {
+		return err
+	}
+	return fmt.Errorf("%w; if the manifest's query is a token, try --pass-query", err)
 }
 
 // restart throws away a layer whose file was replaced part-way.

@@ -41,9 +41,7 @@ func (p *Playback) initsReady(ctx context.Context, l *lane, c *chunk) bool {
 func (p *Playback) fetchInit(ctx context.Context, init *initSegment, resource mpd.Resource) {
 	for settled := false; !settled; {
 		reply, err := p.send(ctx, func(ctx context.Context, link fetcher.Link) (source.Reply, error) {
-			download := p.session.NewDownload(resource.URLs, resource.Offset, resource.Length, 0)
-			err := download.Fetch(ctx, link, 0, fetcher.End, nil)
-			return source.Reply{Body: download.Bytes()}, err
+			return source.FetchMedia(ctx, p.session, link, resource)
 		})
 		if ctx.Err() != nil {
 			return

@@ -45,6 +45,10 @@ func toPhone(n string, fault faulty.Fault) faulty.Fault {
 	return faulty.When(func(r *http.Request) bool { return faulty.Client(r) == "192.0.2."+n }, fault)
 }
 
+func toAllButPhone4(fault faulty.Fault) faulty.Fault {
+	return faulty.When(func(r *http.Request) bool { return faulty.Client(r) != "192.0.2.4" }, fault)
+}
+
 // atFirst applies a fault to the first n requests for media.
 func atFirst(n int64, fault faulty.Fault) func() []faulty.Fault {
 	return func() []faulty.Fault { return []faulty.Fault{onMedia(faulty.First(n, fault))} }
@@ -87,7 +91,9 @@ func TestEveryLayerArrivesWhenTheOrigin(t *testing.T) {
 		{"drops idle connections", these(faulty.DropIdle), 0.05},
 		{"gives each phone another ETag", these(faulty.ETagPerClient), 0.05},
 		{"forbids one phone", these(toPhone("1", faulty.Status(http.StatusForbidden))), 0.05},
-		{"lets in one phone only", these(toPhone("1", loginPage), toPhone("2", loginPage), toPhone("3", loginPage)), 0.05},
+		{"tells all phones but one that nothing is there", these(toAllButPhone4(faulty.Status(http.StatusNotFound))), 0.05},
+		{"sends all phones but one round in circles", these(toAllButPhone4(faulty.Status(http.StatusFound, "Location", "/"))), 0.05},
+		{"lets in one phone only", these(toAllButPhone4(loginPage)), 0.05},
 		{"fails now and then", atFirst(6, faulty.Status(http.StatusBadGateway)), 0.05},
 		{"is busy for a second", atFirst(4, faulty.Status(http.StatusServiceUnavailable, "Retry-After", "1")), 0.05},
 	} {
@@ -149,7 +155,7 @@ func TestAFileThatChangesAtTheOriginIsNeverSpliced(t *testing.T) {
 }
 
 func TestAGuardedOriginSeesOneClient(t *testing.T) {
-	const query = "sig=a%2Fb+c==&acl=/*~"
+	const query = "sig=a%2Fb+c==&&acl=/*~&"
 	login := faulty.OnPath("/watch", faulty.Status(http.StatusFound, "Location", "http://cdn.origin.test/demo.mpd?"+query, "Set-Cookie", "seat=7; Domain=origin.test"))
 	guard := faulty.When(func(r *http.Request) bool {
 		return r.Host != "cdn.origin.test" || r.URL.RawQuery != query || r.Header.Get("Cookie") != "seat=7" || r.Referer() != "player"
@@ -183,9 +189,21 @@ func TestAnOriginThatForbidsEveryPhoneEndsThePlayback(t *testing.T) {
 	}
 }
 
+func TestAnOriginThatWantsItsTokenOnEachSegmentIsExplained(t *testing.T) {
+	inBothModes(t, wholeClip, these(onMedia(faulty.Status(http.StatusForbidden))), func(c *camp, cfg gateway.Config) {
+		cfg.Manifest = site + "demo.mpd?token=1"
+		c.start(cfg).fails("403 Forbidden", "--pass-query")
+	})
+}
+
 func TestAnOriginWithNoLastSegmentEndsCleanly(t *testing.T) {
 	rounded := func() fstest.MapFS { return edited(wholeClip(), "PT10S", "PT10.1S") }
-	for name, fault := range map[string]faulty.Fault{"404": faulty.Status(http.StatusNotFound), "403": faulty.Status(http.StatusForbidden), "a page": loginPage} {
+	for name, fault := range map[string]faulty.Fault{
+		"404":    faulty.Status(http.StatusNotFound),
+		"403":    faulty.Status(http.StatusForbidden),
+		"500":    faulty.Status(http.StatusInternalServerError),
+		"a page": loginPage,
+	} {
 		t.Run(name, func(t *testing.T) {
 			inBothModes(t, rounded, these(faulty.OnPath("/5-", fault)), func(c *camp, cfg gateway.Config) {
 				c.wantLayers(c.start(cfg).finish(), "44444")
@@ -214,7 +232,7 @@ func TestAnOriginWithNoInitFilePlaysWithAWarning(t *testing.T) {
 
 func TestAnOriginThatHasLostASegmentCostsOnlyItsChunk(t *testing.T) {
 	for lost, want := range map[string]string{"2-L0.svc": "44044", "2-L2.svc": "44244", "0-L0.svc": "04444"} {
-		for _, status := range []int{http.StatusNotFound, http.StatusForbidden} {
+		for _, status := range []int{http.StatusNotFound, http.StatusForbidden, http.StatusInternalServerError} {
 			inBothModes(t, wholeClip, these(faulty.OnPath(lost, faulty.Status(status))), func(c *camp, cfg gateway.Config) {
 				r := c.start(cfg)
 				if cfg.Mode == sched.NoDeadlines {
@@ -229,11 +247,23 @@ func TestAnOriginThatHasLostASegmentCostsOnlyItsChunk(t *testing.T) {
 	}
 }
 
+func mirrored() fstest.MapFS {
+	return edited(looped(20), "<Period>", "<BaseURL>http://first.test/</BaseURL><BaseURL>http://mirror.test/</BaseURL><Period>")
+}
+
+func silent(_ http.ResponseWriter, r *http.Request, _ http.HandlerFunc) { <-r.Context().Done() }
+
+func TestAnOriginThatIsSilentFromTheStartDelaysItLittle(t *testing.T) {
+	down := faulty.When(func(r *http.Request) bool { return r.Host == "first.test" }, silent)
+	inCamp(t, mirrored(), []faulty.Fault{down}, func(c *camp) {
+		c.phones(free(4))
+		r := c.start(gateway.Config{Wait: 1, Mode: sched.Skip})
+		r.await(gateway.Playing, 6*time.Second)
+		r.finish()
+	})
+}
+
 func TestAnOriginThatGoesDownGivesWayToItsMirror(t *testing.T) {
-	mirrored := func() fstest.MapFS {
-		return edited(looped(20), "<Period>", "<BaseURL>http://first.test/</BaseURL><BaseURL>http://mirror.test/</BaseURL><Period>")
-	}
-	silent := func(_ http.ResponseWriter, r *http.Request, _ http.HandlerFunc) { <-r.Context().Done() }
 	fromChunk10 := regexp.MustCompile(`^/1\d-`)
 	for name, fault := range map[string]faulty.Fault{
 		"404":     faulty.Status(http.StatusNotFound),

@@ -19,6 +19,11 @@ import (
 
 func getter(t *testing.T, config fetcher.DirectConfig) source.Getter {
 	t.Helper()
+	return source.Over(connect(t, config))
+}
+
+func connect(t *testing.T, config fetcher.DirectConfig) (*fetcher.Session, fetcher.Link) {
+	t.Helper()
 	link, err := fetcher.NewDirect(config)
 	if err != nil {
 		t.Fatal(err)
@@ -28,7 +33,7 @@ func getter(t *testing.T, config fetcher.DirectConfig) source.Getter {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return source.Over(session, link)
+	return session, link
 }
 
 // site is an origin in memory, whose manifest is at /films/m.mpd.
@@ -110,9 +115,22 @@ func TestAManifestLoadsWhenTheOrigin(t *testing.T) {
 func TestAWebPageIsToldFromAManifestThatBeginsWithAComment(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		serve(t, "<!-- by hand -->"+manifest(static, "", templated)).mustLoad("/films/m.mpd")
-		_, err := serve(t, "<html>Top up your plan").load("/films/m.mpd")
-		if wantError(t, err, "HTML page"); fetcher.KindOf(err) != fetcher.Forbidden {
-			t.Errorf("%v is no reason to try another link", err)
+		for _, page := range []string{"<html>Top up your plan", "\ufeff<html>", `<?xml version="1.0"?><html>`, "<p>Log in to see this MPD"} {
+			_, err := serve(t, page).load("/films/m.mpd")
+			if wantError(t, err, "HTML page"); fetcher.KindOf(err) != fetcher.Forbidden {
+				t.Errorf("%v is no reason to try another link", err)
+			}
+		}
+	})
+}
+
+func TestAProbeWaitsOutARateLimit(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		origin := faulty.InMemory(t, files("12345"), faulty.First(6, faulty.Status(http.StatusTooManyRequests)))
+		session, link := connect(t, fetcher.DirectConfig{Dial: origin.DialFrom("10.0.0.1")})
+		size, err := new(source.Source).Size(t.Context(), session, link, mpd.Resource{URLs: []string{origin.URL + "/films/m.mpd"}})
+		if size != 5 || err != nil {
+			t.Errorf("got %d, %v", size, err)
 		}
 	})
 }

@@ -1,10 +1,10 @@
 package source
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"net/http"
+	"regexp"
 	"strings"
 	"time"
 
@@ -15,9 +15,7 @@ import (
 // Fetch does a [Getter]'s work in one attempt over one link.
 func Fetch(ctx context.Context, session *fetcher.Session, link fetcher.Link, resource mpd.Resource, limit int64) (Reply, error) {
 	if resource.Length > 0 {
-		part := session.NewDownload(resource.URLs, resource.Offset, resource.Length, 0)
-		err := part.Fetch(ctx, link, 0, fetcher.End, nil)
-		return Reply{Body: part.Bytes()}, err
+		return FetchMedia(ctx, session, link, resource)
 	}
 	doc, err := session.Get(ctx, link, resource.URLs[0], limit)
 	if err != nil {
@@ -30,15 +28,39 @@ func Fetch(ctx context.Context, session *fetcher.Session, link fetcher.Link, res
 	return Reply{Body: doc.Data, URL: doc.URL, Date: doc.Date}, nil
 }
 
+// firstMirrorTime is ample for a header or an index, and far short of a stall.
+const firstMirrorTime = 2 * time.Second
+
+// FetchMedia gets an initialization segment or an index over one link.
+func FetchMedia(ctx context.Context, session *fetcher.Session, link fetcher.Link, resource mpd.Resource) (Reply, error) {
+	download := session.NewDownload(resource.URLs, resource.Offset, resource.Length, 0)
+	if len(resource.URLs) > 1 {
+		// The session puts a mirror last if it is silent when its request is cancelled.
+		brief, cancel := context.WithTimeout(ctx, firstMirrorTime)
+		defer cancel()
+		if err := download.Fetch(brief, link, 0, fetcher.End, nil); brief.Err() == nil {
+			return Reply{Body: download.Bytes()}, err
+		}
+	}
+	err := download.Fetch(ctx, link, 0, fetcher.End, nil)
+	return Reply{Body: download.Bytes()}, err
+}
+
+var (
+	pageTag     = regexp.MustCompile(`(?i)<(!doctype\s+html|html|head|body|meta|script)[\s>]`)
+	manifestTag = regexp.MustCompile(`<([\w.-]+:)?MPD[\s>]`)
+)
+
 // isWebPage looks for the root too, since a manifest that begins with a comment sniffs as HTML.
 func isWebPage(data []byte) bool {
-	return strings.HasPrefix(http.DetectContentType(data), "text/html") && !bytes.Contains(data, []byte("MPD"))
+	page := strings.HasPrefix(http.DetectContentType(data), "text/html") || pageTag.Match(data[:min(len(data), 512)])
+	return page && !manifestTag.Match(data)
 }
 
 // Over returns a Getter that has only one link, and so waits out a passing fault.
 func Over(session *fetcher.Session, link fetcher.Link) Getter {
 	return func(ctx context.Context, resource mpd.Resource, limit int64) (Reply, error) {
-		return persist(ctx, func() (Reply, error) { return Fetch(ctx, session, link, resource, limit) })
+		return persist(ctx, getAttempts, func() (Reply, error) { return Fetch(ctx, session, link, resource, limit) })
 	}
 }
 
@@ -47,18 +69,19 @@ func (s *Source) Size(ctx context.Context, session *fetcher.Session, link fetche
 	if s.Local && isFile(resource.URLs[0]) {
 		link = fetcher.Files{}
 	}
-	return persist(ctx, func() (int64, error) {
+	return persist(ctx, sizeAttempts, func() (int64, error) {
 		return session.NewDownload(resource.URLs, resource.Offset, resource.Length, 0).Size(ctx, link)
 	})
 }
 
 const (
-	attempts     = 3
+	getAttempts  = 3
+	sizeAttempts = 12 // Probes come by the hundred, and so run into rate limits.
 	longestPause = 30 * time.Second
 )
 
 // persist repeats an attempt that may go better next time.
-func persist[T any](ctx context.Context, attempt func() (T, error)) (T, error) {
+func persist[T any](ctx context.Context, attempts int, attempt func() (T, error)) (T, error) {
 	for n := 1; ; n++ {
 		result, err := attempt()
 		fault, ok := errors.AsType[*fetcher.Error](err)

@@ -74,6 +74,10 @@ func (a Address) Resolve(ref string) (Address, error) {
 
 // WithQueryOf returns a with each parameter of other's query that a lacks.
 func (a Address) WithQueryOf(other Address) Address {
+	if a.query == "" {
+		a.query = other.query // A signature may cover even its empty parameters.
+		return a
+	}
 	own := strings.Split(strings.TrimPrefix(a.query, "?"), "&")
 	for param := range strings.SplitSeq(strings.TrimPrefix(other.query, "?"), "&") {
 		name, _ := cutBefore(param, "=")

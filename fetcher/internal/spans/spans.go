@@ -66,6 +66,16 @@ func (b *Buffer) NextHole(from int64) int64 {
 	return from
 }
 
+// HoleEnd returns where the hole at an offset ends, or limit if that is sooner.
+func (b *Buffer) HoleEnd(at, limit int64) int64 {
+	for _, s := range b.held {
+		if s.from > at {
+			return min(s.from, limit)
+		}
+	}
+	return limit
+}
+
 // End returns the offset after the last byte held.
 func (b *Buffer) End() int64 {
 	if len(b.held) == 0 {
