@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"fmt"
 
 	"groupcast/fetcher"
 	"groupcast/internal/source"
@@ -12,6 +13,8 @@ import (
 type initSegment struct {
 	settled bool // it is here, or the origin does not have it
 	data    []byte
+	lost    error // why not
+	told    bool  // the user has heard that its rung is left out
 }
 
 // initsReady sends for the initialization segments that c needs, and reports
@@ -34,8 +37,33 @@ func (p *Playback) initsReady(ctx context.Context, l *lane, c *chunk) bool {
 		kept[key] = y.init
 		ready = ready && y.init.settled
 	}
-	l.inits = kept
+	if l.inits = kept; ready && c.Ladder {
+		p.dropRungsWithoutInit(c)
+	}
 	return ready
+}
+
+// dropRungsWithoutInit keeps a ladder to the rungs that can be decoded, unless that leaves none.
+func (p *Playback) dropRungsWithoutInit(c *chunk) {
+	var (
+		rungs    []*layer
+		segments []mpd.Segment
+	)
+	for _, y := range c.layers {
+		if y.init == nil || y.init.lost == nil {
+			rungs, segments = append(rungs, y), append(segments, y.Segment)
+		}
+	}
+	if len(rungs) == 0 {
+		return
+	}
+	for _, y := range c.layers {
+		if y.init != nil && y.init.lost != nil && !y.init.told {
+			y.init.told = true
+			p.noteShortfall(fmt.Errorf("representation %.40q is left out: %w", y.Layer.ID, y.init.lost))
+		}
+	}
+	c.layers, c.Layers = rungs, segments
 }
 
 func (p *Playback) fetchInit(ctx context.Context, init *initSegment, resource mpd.Resource) {
@@ -52,7 +80,7 @@ func (p *Playback) fetchInit(ctx context.Context, init *initSegment, resource mp
 				init.settled, init.data = true, reply.Body
 			case final(err) || fetcher.KindOf(err) == fetcher.Forbidden: // as object stores say "missing"
 				p.cfg.Log.Warn().Err(err).Msg("no initialization segment; the chunks must carry their own parameter sets")
-				init.settled = true
+				init.settled, init.lost = true, err
 			case p.tally.fetched == 0:
 				p.fail(err)
 			default:

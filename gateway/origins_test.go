@@ -230,6 +230,24 @@ func TestAnOriginWithNoInitFilePlaysWithAWarning(t *testing.T) {
 	})
 }
 
+func TestAnOriginThatHasLostARungsInitFilePlaysAnotherRung(t *testing.T) {
+	ladder := func() fstest.MapFS {
+		return described(`<Period><AdaptationSet mimeType="video/264" codecs="AVC">
+			<SegmentTemplate duration="2" startNumber="0" initialization="$RepresentationID$.svc" media="$Number$-L0.svc"/>
+			<Representation id="init" bandwidth="80000"/><Representation id="lost" bandwidth="90000"/></AdaptationSet></Period>`, plainName)
+	}
+	inBothModes(t, ladder, these(), func(c *camp, cfg gateway.Config) {
+		r := c.start(cfg)
+		if cfg.Mode == sched.NoDeadlines {
+			r.fails("saved, but", "lost.svc")
+			r.checkOutput()
+		} else {
+			r.finish()
+		}
+		c.wantLayers(r.report, "11111")
+	})
+}
+
 func TestAnOriginThatHasLostASegmentCostsOnlyItsChunk(t *testing.T) {
 	for lost, want := range map[string]string{"2-L0.svc": "44044", "2-L2.svc": "44244", "0-L0.svc": "04444"} {
 		for _, status := range []int{http.StatusNotFound, http.StatusForbidden, http.StatusInternalServerError} {
