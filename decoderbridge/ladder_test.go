@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -161,5 +162,24 @@ func TestAMovieHoldsPictureAndSoundFromZero(t *testing.T) {
 		if length := time.Duration(samples) * time.Second / 48000; (length - 2*ladderChunk).Abs() > 60*time.Millisecond {
 			t.Errorf("%s: the sound ends at %v, want 4s", name, length)
 		}
+	}
+}
+
+func TestAMovieWhoseSoundStartsLateKeepsItsPicturesTimes(t *testing.T) {
+	l := newLadder(t, h264AAC, 2, "testsrc2=160x96:r=25", "sine=r=48000")
+	first, second, sound := l.chunk(t, 0, 1), l.chunk(t, 1, 1), l.chunk(t, 1, soundStream)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so that the sound overtakes the queued video
+	out := filepath.Join(t.TempDir(), "a.mkv")
+	b := open(t, Config{Video: l.track, Sound: true, Out: out})
+	play(t, b, first)
+	if _, err := b.PlaySound(t.Context(), sound); err != nil {
+		t.Fatal(err)
+	}
+	play(t, b, second)
+	drain(t, b)
+	const pictureBytes = 160 * 96
+	paced := ffmpeg(t, nil, "-i", out, "-vf", "fps=25", "-pix_fmt", "gray", "-f", "rawvideo", "-")
+	if pictures := len(paced) / pictureBytes; pictures != 100 {
+		t.Errorf("the video lasts for %d pictures, want 100", pictures)
 	}
 }

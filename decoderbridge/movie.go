@@ -27,29 +27,42 @@ func newMovie(file io.WriterAt, kind outputKind, sound bool) *movie {
 	return &movie{file: container.NewFile(file, format, sound)}
 }
 
-func (m *movie) video(j *job) error {
-	switch {
-	case j.clip == nil:
-		return nil
-	case j.clip.H264 == nil:
-		return m.write(j.stretch, j.Chunk, j.clip.Segment, j.offset)
-	}
-	_, end := j.times()
-	return m.write(j.stretch, j.Chunk, j.clip.H264.Segment(j.Start, end-j.Start), j.offset)
-}
-
-func (m *movie) sound(c Chunk, j soundJob) error { return m.write(j.stretch, c, j.segment, j.offset) }
-
-func (m *movie) write(s *stretch, c Chunk, segment *container.Segment, offset time.Duration) error {
+// place gives a chunk its time in the file. It must be called as the chunk is
+// handed over: video waits in a queue, so sound may be written long before it.
+func (m *movie) place(s *stretch, c Chunk) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if s.over() {
-		return nil
+		return
 	}
 	if s != m.stretch {
 		m.stretch, m.shift = s, m.end-c.Start
 	}
 	m.end = max(m.end, c.Start+c.Duration+m.shift)
+}
+
+func (m *movie) video(j *job) error {
+	switch {
+	case j.clip == nil:
+		return nil
+	case j.clip.H264 == nil:
+		return m.write(j.stretch, j.clip.Segment, j.offset)
+	}
+	_, end := j.times()
+	return m.write(j.stretch, j.clip.H264.Segment(j.Start, end-j.Start), j.offset)
+}
+
+func (m *movie) sound(c Chunk, j soundJob) error {
+	m.place(j.stretch, c)
+	return m.write(j.stretch, j.segment, j.offset)
+}
+
+func (m *movie) write(s *stretch, segment *container.Segment, offset time.Duration) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if s.over() {
+		return nil
+	}
 	return m.file.Write(segment, offset+m.shift)
 }
 

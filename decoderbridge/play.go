@@ -45,6 +45,9 @@ type job struct {
 func (b *Bridge) Play(ctx context.Context, c Chunk) (Played, error) {
 	j := &job{Chunk: c, stretch: b.currentStretch(), due: b.playout.At(c.ShowAt)}
 	played := b.admit(j)
+	if b.out.movie != nil && j.clip != nil {
+		b.out.movie.place(j.stretch, c)
+	}
 	return played, send(ctx, b, b.video.jobs, j)
 }
 
