@@ -60,6 +60,7 @@ func (p *Playback) describeVideo(now time.Duration, s *Status) {
 		}
 		s.Chunks = append(s.Chunks, played.ChunkStatus)
 	}
+	s.LayerCount = max(s.LayerCount, s.Layers) // the screen may show an earlier period, with more
 	for _, c := range p.window.video.chunks {
 		if c.admitted() {
 			s.Chunks = append(s.Chunks, c.status())
