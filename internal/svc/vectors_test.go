@@ -52,6 +52,11 @@ func TestEveryCodingToolMatchesTheReferenceDecoder(t *testing.T) {
 	checkVectors(t, smallVectors, 1, 2, 7)
 }
 
+// The reference encoder writes these streams, though they stretch the standard.
+func TestLayersThatDisagreeMatchTheReferenceDecoder(t *testing.T) {
+	checkVectors(t, "testdata/quirks", 1, 3)
+}
+
 func TestLargerVectorsMatchTheReferenceDecoder(t *testing.T) {
 	checkVectors(t, fixture.Shared(t, "svc/vectors"), 1, 3)
 }

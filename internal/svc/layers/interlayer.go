@@ -75,6 +75,8 @@ func (l *layer) inheritTexture() {
 	} else {
 		if mb.cbp&15 == 0 {
 			mb.transform8x8 = base.transform8x8
+		} else if base.transform8x8 && !mb.transform8x8 && t.filled&15 != 0 {
+			t.splitLuma()
 		}
 		if base.kind == pcm && mb.cbp == 0 {
 			mb.kind = pcm

@@ -58,6 +58,19 @@ func (t *texture) transformLumaDC(levels *[6]dsp.Coeffs, scale int32) {
 	}
 }
 
+// splitLuma turns 8×8 blocks of coefficients into 4×4 ones. The standard forbids
+// a layer to add one size to the other, but the reference encoder does so where
+// only the lower layer has the 8×8 transform. To get its pictures, the 256
+// coefficients keep their order: blocks in raster order, each of them by rows.
+func (t *texture) splitLuma() {
+	whole := [4]dsp.Coeffs(t.coeffs[:4])
+	for i := range 256 {
+		block := blockAt(i>>4&3, i>>6)
+		t.coeffs[block>>2][dsp.Index4x4(block&3, i&3, i>>2&3)] = whole[i>>6][dsp.Index8x8(i&7, i>>3&7)]
+	}
+	t.filled |= 15
+}
+
 // finishChroma moves a plane's DC coefficients to their blocks (8.5.11), and reports whether the plane has any coefficients.
 func (t *texture) finishChroma(plane int) bool {
 	if t.filled>>(4+plane)&1 == 0 {
