@@ -179,6 +179,6 @@ func inheritReferences(h *bitstream.SliceHeader, lower *layers.Layer) {
 	if source := &lower.Slices[from].Header; h.NAL.Quality > 0 {
 		h.References = source.References
 	} else if h.InheritWeights {
-		h.Weights = source.Weights
+		h.Weights = source.WeightsToInherit()
 	}
 }

@@ -69,6 +69,16 @@ func (h *SliceHeader) HasWeights() bool {
 	return lists == 1 && h.PPS.WeightedPred || lists == 2 && h.PPS.WeightedBipred == 1
 }
 
+// WeightsToInherit returns the table for a slice that predicts from this one and
+// has InheritWeights set. If this one has none, the table changes no prediction.
+func (h *SliceHeader) WeightsToInherit() (t WeightTable) {
+	if h.HasWeights() {
+		return h.Weights
+	}
+	t.fillDefaults()
+	return t
+}
+
 func (h *SliceHeader) parseReferences(p *parser) {
 	lists := h.Type.Lists()
 	h.DirectSpatial = h.Type == SliceB && p.Flag()
@@ -130,10 +140,8 @@ func (t *WeightTable) parse(p *parser, counts [2]int, chroma bool) {
 	if chroma {
 		t.LogDenom[1] = uint8(p.ue("chroma_log2_weight_denom", 7))
 	}
-	weight := func(given bool, logDenom uint8) Weight {
-		if !given {
-			return Weight{Scale: 1 << logDenom}
-		}
+	t.fillDefaults()
+	weight := func() Weight {
 		return Weight{
 			Scale:  int16(p.se("weight", math.MinInt8, math.MaxInt8+1)),
 			Offset: int16(p.se("offset", math.MinInt8, math.MaxInt8)),
@@ -142,9 +150,22 @@ func (t *WeightTable) parse(p *parser, counts [2]int, chroma bool) {
 	for list, count := range counts {
 		for i := range count {
 			entry := &t.Entries[list][i]
-			entry[0] = weight(p.Flag(), t.LogDenom[0])
-			given := chroma && p.Flag()
-			entry[1], entry[2] = weight(given, t.LogDenom[1]), weight(given, t.LogDenom[1])
+			if p.Flag() {
+				entry[0] = weight()
+			}
+			if chroma && p.Flag() {
+				entry[1], entry[2] = weight(), weight()
+			}
+		}
+	}
+}
+
+// fillDefaults goes past the ends of the slice's lists, since those of a slice that inherits the table may be longer.
+func (t *WeightTable) fillDefaults() {
+	luma, chroma := Weight{Scale: 1 << t.LogDenom[0]}, Weight{Scale: 1 << t.LogDenom[1]}
+	for list := range t.Entries {
+		for i := range t.Entries[list] {
+			t.Entries[list][i] = [3]Weight{luma, chroma, chroma}
 		}
 	}
 }
