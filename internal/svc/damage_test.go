@@ -146,8 +146,10 @@ func checkSurvives(t *testing.T, stream, intact []byte, want []shown) {
 	if len(one) != len(many) || (oneErr == nil) != (manyErr == nil) {
 		t.Errorf("one thread gives %d pictures and %v, three give %d and %v", len(one), oneErr, len(many), manyErr)
 	}
-	if got, err := decodeAll(t, parallel, intact); err != nil || !slices.Equal(got, want) {
-		t.Errorf("an intact stream afterwards gives other pictures, and error %v", err)
+	for _, d := range []*svc.Decoder{serial, parallel} {
+		if got, err := decodeAll(t, d, intact); err != nil || !slices.Equal(got, want) {
+			t.Errorf("an intact stream afterwards gives other pictures, and error %v", err)
+		}
 	}
 }
 

@@ -42,6 +42,7 @@ func (d *Decoder) Decode(input []Layer) (broken int, err error) {
 	for len(d.layers) < len(input) {
 		d.layers = append(d.layers, &layer{index: len(d.layers), texture: &d.texture})
 	}
+	d.texture.reset()
 	layers := d.layers[:len(input)]
 	var lower *layer
 	for i, l := range layers {

@@ -33,6 +33,12 @@ func (t *texture) clear() {
 	t.chromaDC, t.filled = [2][4]int32{}, 0
 }
 
+// reset is clear for when filled cannot be trusted: a broken block leaves coefficients without setting its bit.
+func (t *texture) reset() {
+	t.filled = 1<<len(t.coeffs) - 1
+	t.clear()
+}
+
 func quadrantOffset(q, stride int) int { return q&1*8 + q&2*4*stride }
 
 // lumaDC returns the DC coefficient of the 4×4 block in a column and row.
