@@ -123,6 +123,7 @@ func (s *show) hand(chunks ...Chunk) {
 func (s *show) want(starts []time.Duration, shown int) {
 	s.t.Helper()
 	drain(s.t, s.Bridge)
+	s.Close() // until then the viewer goes on getting the held picture
 	near := func(a, b time.Duration) bool { return (a - b).Abs() <= 20*time.Millisecond }
 	if got := s.starts(); !slices.EqualFunc(got, starts, near) {
 		s.t.Errorf("chunks began at %v, want %v", got, starts)
