@@ -38,6 +38,12 @@ func Launch(tb testing.TB) *Browser {
 	if err := chromedp.Do(ctx); err != nil {
 		tb.Fatalf("cannot start Chromium: %v", err)
 	}
+	// Ask it to quit first: a Chromium that is killed leaves its socket behind.
+	tb.Cleanup(func() {
+		ctx, giveUp := context.WithTimeout(ctx, patience)
+		defer giveUp()
+		_ = chromedp.Cancel(ctx)
+	})
 	return &Browser{ctx}
 }
 
